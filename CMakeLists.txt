@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.20)
+project(ketway LANGUAGES CXX)
+
+option(KETWAY_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+# Each of these folders of native/ becomes one module of ketway._native.
+foreach(module reader writer passes)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/${module}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  nanobind_add_module(${module} NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+  target_include_directories(${module} PRIVATE native)
+  if(NOT MSVC)
+    # Without fused multiply-adds, rounding, and so every search, is the same on all processors.
+    target_compile_options(${module} PRIVATE -Wall -Wextra -Wshadow -ffp-contract=off
+                           $<$<BOOL:${KETWAY_WERROR}>:-Werror>)
+  endif()
+  install(TARGETS ${module} LIBRARY DESTINATION ketway/_native)
+endforeach()

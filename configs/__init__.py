@@ -1,0 +1,1 @@
+"""The device descriptions that ship with ketway."""

@@ -1,0 +1,1 @@
+"""The circuit IR that every language, format and pass shares."""

@@ -1,0 +1,153 @@
+"""Typed classical values: variables, and the expressions that conditions and angles are made of.
+
+Conversions are explicit. Both sides of a `Binary` have one type, but for the count of a shift and
+the integer that scales an `angle`; a condition is a `bool`; a gate's angle is a `float`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["bit", "bool", "int", "uint", "float", "angle"]
+Role = Literal["register", "input", "output", "local"]
+Value = bool | int | float
+
+
+@dataclass(frozen=True, slots=True)
+class Type:
+    """A kind and a width in bits. A lone `bit` and a `bool` have no width; all others have one."""
+
+    kind: Kind
+    width: int | None = None
+
+    def __str__(self) -> str:
+        return self.kind if self.width is None else f"{self.kind}[{self.width}]"
+
+    @property
+    def bits(self) -> int:
+        return 1 if self.width is None else self.width
+
+
+BIT = Type("bit")
+BOOL = Type("bool")
+INT = Type("int", 64)
+FLOAT = Type("float", 64)
+
+
+class _Arithmetic:
+    """Lets the gate table's rules compute with symbolic angles as they do with numbers."""
+
+    __slots__ = ()
+
+    def __neg__(self) -> Expr:
+        return Unary("-", _as_expr(self), FLOAT)
+
+    def __add__(self, other: Angle) -> Expr:
+        return Binary("+", _as_expr(self), _as_expr(other), FLOAT)
+
+    def __radd__(self, other: float) -> Expr:
+        return Binary("+", _as_expr(other), _as_expr(self), FLOAT)
+
+    def __sub__(self, other: Angle) -> Expr:
+        return Binary("-", _as_expr(self), _as_expr(other), FLOAT)
+
+    def __rsub__(self, other: float) -> Expr:
+        return Binary("-", _as_expr(other), _as_expr(self), FLOAT)
+
+    def __mul__(self, other: Angle) -> Expr:
+        return Binary("*", _as_expr(self), _as_expr(other), FLOAT)
+
+    def __rmul__(self, other: float) -> Expr:
+        return Binary("*", _as_expr(other), _as_expr(self), FLOAT)
+
+    def __truediv__(self, other: Angle) -> Expr:
+        return Binary("/", _as_expr(self), _as_expr(other), FLOAT)
+
+
+@dataclass(frozen=True, slots=True)
+class Const(_Arithmetic):
+    """A literal. Bits are an integer with bit 0 lowest; an `angle[n]` is k, for 2πk / 2^n."""
+
+    value: Value
+    type: Type
+
+
+@dataclass(frozen=True, slots=True)
+class Variable(_Arithmetic):
+    """A variable of the whole circuit, with a name that no other has. All but inputs start at 0.
+
+    A "register" is a global `bit` or `bit[n]`: these make up the keys of counts.
+    """
+
+    name: str
+    type: Type
+    role: Role = "register"
+
+
+@dataclass(frozen=True, slots=True)
+class Bit(_Arithmetic):
+    """One bit of a variable, 0 being the lowest. A lone `bit` has only bit 0."""
+
+    variable: Variable
+    index: int
+
+    @property
+    def type(self) -> Type:
+        return BIT
+
+
+@dataclass(frozen=True, slots=True)
+class Unary(_Arithmetic):
+    operator: Literal["-", "!", "~"]
+    operand: Expr
+    type: Type
+
+
+@dataclass(frozen=True, slots=True)
+class Binary(_Arithmetic):
+    """`operator` is spelt as in OpenQASM 3, and `type` is the result's."""
+
+    operator: str
+    left: Expr
+    right: Expr
+    type: Type
+
+
+@dataclass(frozen=True, slots=True)
+class Cast(_Arithmetic):
+    operand: Expr
+    type: Type
+
+
+@dataclass(frozen=True, slots=True)
+class Function(_Arithmetic):
+    """A built-in function of OpenQASM 3, such as `sin` or `popcount`."""
+
+    name: str
+    arguments: tuple[Expr, ...]
+    type: Type
+
+
+Expr = Const | Variable | Bit | Unary | Binary | Cast | Function
+Angle = float | Expr
+
+
+def _as_expr(value: float | _Arithmetic) -> Expr:
+    return value if isinstance(value, Expr) else Const(float(value), FLOAT)  # type: ignore[arg-type]
+
+
+def reads(expr: Angle) -> Iterator[Variable | Bit]:
+    """The variables and single bits that an expression depends on, repeats included."""
+    match expr:
+        case Variable() | Bit():
+            yield expr
+        case Unary() | Cast():
+            yield from reads(expr.operand)
+        case Binary():
+            yield from reads(expr.left)
+            yield from reads(expr.right)
+        case Function():
+            for argument in expr.arguments:
+                yield from reads(argument)

@@ -1,0 +1,49 @@
+"""The error that ketway raises for a fault in its input, and the place that it points at."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A position in a source. Lines and columns count characters from 1; 0 means unknown."""
+
+    file: str
+    line: int = 0
+    column: int = 0
+    source: str = field(default="", repr=False, compare=False)
+    """The whole text, shared among all its places, from which an error quotes the line."""
+
+    def __str__(self) -> str:
+        return ":".join([self.file, *(str(n) for n in (self.line, self.column) if n)])
+
+    def excerpt(self, width: int = 100) -> list[str]:
+        """The line, cut to `width` characters around the column, and a caret under the column."""
+        lines = self.source.split("\n", self.line)
+        if not self.source or not 0 < self.line <= len(lines):
+            return []
+        start = max(0, self.column - width // 2) if self.column > width else 0
+        text = lines[self.line - 1].rstrip("\r")[start : start + width]
+        shown = "".join(c if c.isprintable() else " " for c in text)
+        return [shown, " " * (self.column - 1 - start) + "^"] if self.column else [shown]
+
+
+class KetwayError(Exception):
+    """A fault in a program, a device or a job: what is wrong, where, and a way out."""
+
+    def __init__(self, message: str, place: Place | None = None, hint: str = "") -> None:
+        super().__init__(message, place, hint)
+        self.message = message
+        self.place = place
+        self.hint = hint
+
+    def __str__(self) -> str:
+        lines = [f"{self.place}: error: {self.message}" if self.place else f"error: {self.message}"]
+        if self.place:
+            lines += [f"    {line}" for line in self.place.excerpt()]
+        return "\n".join([*lines, self.hint] if self.hint else lines)
+
+
+class KetwayWarning(UserWarning):
+    """Something that is valid, but may not mean what its author expects."""

@@ -1,0 +1,263 @@
+"""What a circuit's body is made of. Qubits are indices from 0, and every operation is immutable.
+
+`Structured` operations keep what a source language knew, until `ketway.ir.expand` turns them into
+gates. Everything else is plain, and every pass, writer and backend handles it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Literal
+
+import numpy as np
+
+from ketway.ir.classical import Angle, Bit, Expr, Variable
+from ketway.ir.errors import Place
+from ketway.ir.gate_run import GateRun
+from ketway.ir.gates import Gate, Matrix
+
+Qubits = tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class _Placed:
+    place: Place | None = field(default=None, kw_only=True, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class SymbolicGate(_Placed):
+    """A table gate with an angle that is known only once inputs are bound, or at run time."""
+
+    gate: Gate
+    qubits: Qubits
+    angles: tuple[Angle, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Measure(_Placed):
+    """Measures `qubits[i]` into `bits[i]`, in order. A result with no bit is thrown away."""
+
+    qubits: Qubits
+    bits: tuple[Bit | None, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Reset(_Placed):
+    qubits: Qubits
+
+
+@dataclass(frozen=True, slots=True)
+class Barrier(_Placed):
+    qubits: Qubits
+
+
+@dataclass(frozen=True, slots=True)
+class Duration:
+    value: float
+    unit: Literal["dt", "ns", "us", "ms", "s"]
+
+
+@dataclass(frozen=True, slots=True)
+class Delay(_Placed):
+    qubits: Qubits
+    duration: Duration
+
+
+@dataclass(frozen=True, slots=True)
+class Note(_Placed):
+    """Text with no effect on the state. An annotation belongs to the operation after it."""
+
+    kind: Literal["comment", "pragma", "annotation"]
+    text: str
+    qubits: Qubits = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Assign(_Placed):
+    """Stores a value that has the target's type."""
+
+    target: Variable | Bit
+    value: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class If(_Placed):
+    condition: Expr
+    then: Block
+    otherwise: Block = ()
+
+
+@dataclass(frozen=True, slots=True)
+class While(_Placed):
+    condition: Expr
+    body: Block
+
+
+@dataclass(frozen=True, slots=True)
+class Switch(_Placed):
+    """Runs the one case whose labels hold the integer `value`, or else `default`."""
+
+    value: Expr
+    cases: tuple[tuple[tuple[int, ...], Block], ...]
+    default: Block = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Jump(_Placed):
+    """Leaves the innermost `While`, or goes back to its condition."""
+
+    kind: Literal["break", "continue"]
+
+
+@dataclass(frozen=True, slots=True)
+class Scope(_Placed):
+    """OpenQASM's `box`: gates are optimised inside it, and none moves in or out."""
+
+    body: Block
+    duration: Duration | None = None
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Box:
+    """A named unitary on qubits 0 to `num_qubits` - 1, stored once however often it is called.
+
+    An opaque gate has no body: it can be counted and written, but not compiled or run.
+    """
+
+    name: str
+    num_qubits: int
+    parameters: tuple[Variable, ...]
+    body: Block | None
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class MatrixGate:
+    """A unitary given by its matrix, with the first operand leftmost."""
+
+    name: str
+    matrix: Matrix
+
+
+@dataclass(frozen=True, slots=True)
+class Call(_Placed):
+    """`target`, raised to `power`, where each of `controls` is in its state of `control_states`.
+
+    An integer power repeats the target, or its inverse. Any other takes eigenphases in (-π, π].
+    """
+
+    target: Gate | Box | MatrixGate
+    qubits: Qubits
+    angles: tuple[Angle, ...] = ()
+    controls: Qubits = ()
+    control_states: tuple[bool, ...] = ()
+    power: int | float = 1
+
+
+@dataclass(frozen=True, slots=True)
+class PauliRotation(_Placed):
+    """exp(-i angle P / 2), where P has the letter `paulis[i]` (X, Y or Z) on `qubits[i]`."""
+
+    paulis: str
+    qubits: Qubits
+    angle: Angle
+
+
+@dataclass(frozen=True, slots=True)
+class Conjugation(_Placed):
+    """`compute`, `action`, then the inverse of `compute`. Only `action` needs a control."""
+
+    compute: Block
+    action: Block
+
+
+@dataclass(frozen=True, slots=True)
+class Ancilla(_Placed):
+    """An "init" takes a wire in |0> to `state`; a "term" asserts `state` and returns it to |0>."""
+
+    kind: Literal["init", "term"]
+    qubits: Qubits
+    state: bool = False
+
+
+Structured = Call | PauliRotation | Conjugation | Ancilla
+Nested = If | While | Switch | Scope | Conjugation
+Operation = (
+    GateRun | SymbolicGate | Measure | Reset | Barrier | Delay | Note | Assign | Jump
+    | Nested | Structured
+)  # fmt: skip
+Block = tuple[Operation, ...]
+
+
+def blocks_of(op: Operation) -> tuple[Block, ...]:
+    """The blocks directly inside an operation. A box's body is not inside its calls."""
+    match op:
+        case If():
+            return op.then, op.otherwise
+        case While() | Scope():
+            return (op.body,)
+        case Switch():
+            return *(body for _, body in op.cases), op.default
+        case Conjugation():
+            return op.compute, op.action
+    return ()
+
+
+def map_blocks(op: Operation, rewrite: Callable[[Block], Block]) -> Operation:
+    """The operation with each block directly inside it rewritten."""
+    match op:
+        case If():
+            return replace(op, then=rewrite(op.then), otherwise=rewrite(op.otherwise))
+        case While() | Scope():
+            return replace(op, body=rewrite(op.body))
+        case Switch():
+            cases = tuple((labels, rewrite(body)) for labels, body in op.cases)
+            return replace(op, cases=cases, default=rewrite(op.default))
+        case Conjugation():
+            return replace(op, compute=rewrite(op.compute), action=rewrite(op.action))
+    return op
+
+
+def walk(block: Iterable[Operation]) -> Iterator[Operation]:
+    """Every operation, each followed by those inside it."""
+    for op in block:
+        yield op
+        for inner in blocks_of(op):
+            yield from walk(inner)
+
+
+def qubits_of(block: Iterable[Operation]) -> set[int]:
+    """The qubits that some operation names."""
+    used: set[int] = set()
+    for op in walk(block):
+        if isinstance(op, GateRun):
+            used.update(np.flatnonzero(np.bincount(op.qubits)).tolist())
+        elif not isinstance(op, Nested | Assign | Jump):
+            used.update(op.qubits, op.controls if isinstance(op, Call) else ())
+    return used
+
+
+def relabel(op: Operation, wires: Sequence[int]) -> Operation:
+    """The operation with qubit i moved to `wires[i]`."""
+    match op:
+        case GateRun():
+            return op.on(wires)
+        case Assign() | Jump():
+            return op
+        case If() | While() | Switch() | Scope() | Conjugation():
+            return map_blocks(op, lambda block: tuple(relabel(inner, wires) for inner in block))
+        case Call():
+            op = replace(op, controls=tuple(wires[q] for q in op.controls))
+    return replace(op, qubits=tuple(wires[q] for q in op.qubits))
+
+
+def tidy(operations: Iterable[Operation]) -> Block:
+    """The operations as a block, with neighbouring runs joined and empty ones dropped."""
+    block: list[Operation] = []
+    for is_run, group in groupby(operations, lambda op: isinstance(op, GateRun)):
+        if not is_run:
+            block += group
+        elif run := GateRun.join([op for op in group if isinstance(op, GateRun)]):
+            block.append(run)
+    return tuple(block)

@@ -1,0 +1,1 @@
+"""A quantum transpiler that spends fewer two-qubit gates."""

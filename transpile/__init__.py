@@ -1,0 +1,1 @@
+"""Devices, and the passes that fit a circuit to one."""
