@@ -50,3 +50,9 @@ class Circuit:
     def bit_registers(self) -> tuple[Variable, ...]:
         """The variables that make up the keys of counts, in the order declared."""
         return tuple(v for v in self.variables if v.role == "register")
+
+    def to_qasm3(self) -> str:
+        """The program in OpenQASM 3. Angles read back exactly, and the global phase is kept."""
+        from ketway.ir.qasm.write3 import qasm3_chunks
+
+        return "".join(qasm3_chunks(self))

@@ -1,0 +1,1 @@
+"""Reading and writing OpenQASM 2 and 3."""
