@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ketway.ir.classical import Variable
+from ketway.ir.classical import Value, Variable
 from ketway.ir.errors import Place
 from ketway.ir.operations import Block
 
@@ -56,3 +57,9 @@ class Circuit:
         from ketway.ir.qasm.write3 import qasm3_chunks
 
         return "".join(qasm3_chunks(self))
+
+    def bind(self, values: Mapping[str, Value]) -> Circuit:
+        """The circuit with some or all of its inputs given values, by name. Angles are radians."""
+        from ketway.ir.binding import bind
+
+        return bind(self, values)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 
@@ -47,3 +49,24 @@ class KetwayError(Exception):
 
 class KetwayWarning(UserWarning):
     """Something that is valid, but may not mean what its author expects."""
+
+
+@contextmanager
+def located(place: Place | None) -> Iterator[None]:
+    """Gives `place` to any error raised inside that has none."""
+    try:
+        yield
+    except KetwayError as error:
+        if error.place or not place:
+            raise
+        raise KetwayError(error.message, place, error.hint) from None
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A hint that names the choice nearest to a misspelt word, or else lists them all."""
+    from difflib import get_close_matches
+
+    known = sorted(choices)
+    if near := get_close_matches(word.lower(), known, 1):
+        return f"Did you mean '{near[0]}'?"
+    return f"Choose from {', '.join(known)}." if known else ""

@@ -1,0 +1,116 @@
+"""Puts values in the place of variables throughout a circuit, and folds what becomes constant."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from ketway.ir.circuit import Circuit
+from ketway.ir.classical import FLOAT, Angle, Const, Expr, Value, Variable
+from ketway.ir.errors import KetwayError, Place, located, suggestion
+from ketway.ir.evaluate import convert, fold, fold_angle, wrap
+from ketway.ir.gate_run import GateRun
+from ketway.ir.operations import (
+    Assign,
+    Block,
+    Call,
+    If,
+    Operation,
+    PauliRotation,
+    Switch,
+    SymbolicGate,
+    While,
+    map_blocks,
+    tidy,
+)
+
+Known = Mapping[Variable, Expr]
+
+
+def bind(circuit: Circuit, values: Mapping[str, Value]) -> Circuit:
+    """The circuit without the inputs that `values` names. It keeps its qubits and layout."""
+    inputs = {v.name: v for v in circuit.variables if v.role == "input"}
+    with located(Place(circuit.name)):
+        for name in values:
+            if name not in inputs:
+                hint = suggestion(name, inputs) or "The program has no inputs."
+                raise KetwayError(f"there is no input named '{name}'", hint=hint)
+        known = {inputs[name]: _constant(inputs[name], value) for name, value in values.items()}
+        body = substitute(circuit.body, known)
+    rest = tuple(variable for variable in circuit.variables if variable not in known)
+    return replace(circuit, body=body, variables=rest)
+
+
+def substitute(block: Block, known: Known) -> Block:
+    """Folds every expression. Gates with numeric angles join runs, and decided branches go."""
+    folded = (new for op in block for new in _substituted(op, known))
+    result: list[Operation] = []
+    for numeric, group in groupby(folded, _is_numeric_gate):
+        operations = list(group)
+        result += [_as_run(operations)] if numeric else operations
+    return tidy(result)
+
+
+def _constant(variable: Variable, value: object) -> Const:
+    type = variable.type
+    if isinstance(value, np.generic):
+        value = value.item()
+    if not isinstance(value, Value) or (isinstance(value, float) and not math.isfinite(value)):
+        raise KetwayError(f"the input '{variable.name}' needs a finite number, not {value!r}")
+    if type.kind in ("float", "angle"):
+        return Const(convert(wrap(value, FLOAT), FLOAT, type), type)
+    held = wrap(math.floor(value), type)
+    if held != value:
+        raise KetwayError(f"the input '{variable.name}' has type {type}, which cannot hold {value}")
+    return Const(held, type)
+
+
+def _is_numeric_gate(op: Operation) -> bool:
+    return isinstance(op, SymbolicGate) and not any(isinstance(a, Expr) for a in op.angles)
+
+
+def _as_run(gates: Sequence[Operation]) -> GateRun:
+    return GateRun.of(
+        (op.gate.name, op.qubits, [a for a in op.angles if isinstance(a, float)])
+        for op in gates
+        if isinstance(op, SymbolicGate)
+    )
+
+
+def _angles(angles: Sequence[Angle], known: Known) -> tuple[Angle, ...]:
+    return tuple(fold_angle(angle, known) for angle in angles)
+
+
+def _substituted(op: Operation, known: Known) -> Iterator[Operation]:
+    if isinstance(op, GateRun):
+        yield op
+        return
+    with located(op.place):
+        op = _with_folded_expressions(op, known)
+    match op:
+        case If(condition=Const(value=holds)):
+            yield from substitute(op.then if holds else op.otherwise, known)
+        case Switch(value=Const(value=value)):
+            chosen = next((body for labels, body in op.cases if value in labels), op.default)
+            yield from substitute(chosen, known)
+        case While(condition=Const(value=holds)) if not holds:
+            pass
+        case _:
+            yield map_blocks(op, lambda block: substitute(block, known))
+
+
+def _with_folded_expressions(op: Operation, known: Known) -> Operation:
+    match op:
+        case SymbolicGate() | Call():
+            return replace(op, angles=_angles(op.angles, known))
+        case PauliRotation():
+            return replace(op, angle=fold_angle(op.angle, known))
+        case Assign() | Switch():
+            return replace(op, value=fold(op.value, known))
+        case If() | While():
+            return replace(op, condition=fold(op.condition, known))
+    return op
