@@ -1,0 +1,220 @@
+"""Checks a device's TOML description, as docs/devices.md defines it, and builds the `Device`."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import Any, get_args
+
+from ketway.ir.errors import suggestion
+from ketway.ir.gates import GATES
+from ketway.transpile.device import Calibration, Device, Feature, Pair
+from ketway.transpile.toml_source import Entry, parse_toml
+
+FORMAT_VERSION = 1
+MAX_QUBITS = 10_000
+
+_REQUIRED = {
+    "name": '"my-device"',
+    "qubits": "5",
+    "gates": '["cz", "rz", "sx", "x"]',
+    "edges": "[[0, 1], [1, 2]]",
+}
+_OPTIONAL = {
+    "version": str(FORMAT_VERSION),
+    "one_way": "[[0, 1]]",
+    "dead": "[3, 7]",
+    "labels": '["QB1", "QB2"]',
+    "lacks": '["reset", "feed-forward"]',
+    "errors": "{ cz = 0.003 }",
+    "durations": "{ cz = 68e-9 }",
+}
+_EXAMPLES = _REQUIRED | _OPTIONAL
+_NOT_GATES = ("measure", "reset", "barrier", "delay")
+
+
+def parse_device(text: str, file: str) -> Device:
+    """The device that `text` describes. `file` names it in errors."""
+    top = parse_toml(text, file)
+    _check_keys(top)
+    size = top["qubits"]
+    _expect(
+        size, type(size.value) is int and 0 < size.value <= MAX_QUBITS, f"from 1 to {MAX_QUBITS:,}"
+    )
+    gates = _choices(top["gates"], "gate", [*GATES, *_NOT_GATES]).difference(_NOT_GATES)
+    _expect(top["gates"], bool(gates), "a list of at least one gate")
+    device = Device(
+        _text(top["name"]),
+        size.value,
+        gates,
+        _couplers(top["edges"], size.value),
+        place=top["gates"].place,
+    )
+    for key, read in _READERS.items():
+        if key in top.value:
+            device = replace(device, **{key: read(top[key], device)})
+    return device
+
+
+def _check_keys(top: Entry) -> None:
+    if "version" in top.value:
+        version = top["version"]
+        _expect(version, type(version.value) is int and version.value > 0, "a whole number from 1")
+        if version.value > FORMAT_VERSION:
+            message = f"this file has format version {version.value}"
+            raise version.fault(
+                f"{message}, and ketway reads up to {FORMAT_VERSION}", "Upgrade ketway."
+            )
+    for key in top.value:
+        if key not in _EXAMPLES:
+            raise top[key].fault(f"a device has no key '{key}'", suggestion(key, _EXAMPLES))
+    for key, example in _REQUIRED.items():
+        if key not in top.value:
+            hint = f"Add a line such as '{key} = {example}', above any [table]."
+            raise top.fault(f"the key '{key}' is missing", hint)
+
+
+def _expect(entry: Entry, holds: bool, wanted: str) -> None:
+    if holds:
+        return
+    shown = json.dumps(entry.value, default=str, ensure_ascii=False)
+    shown = shown if len(shown) <= 40 else f"{shown[:37]}..."
+    subject = "an item of " * isinstance(entry.path[-1], int) + f"'{entry.key}'"
+    example = _EXAMPLES[str(entry.path[0])]
+    hint = f"For example: {entry.path[0]} = {example}"
+    raise entry.fault(f"{subject} must be {wanted}, not {shown}", hint)
+
+
+def _items(entry: Entry, wanted: str = "a list") -> list[Entry]:
+    _expect(entry, isinstance(entry.value, list), wanted)
+    return [entry[index] for index in range(len(entry.value))]
+
+
+def _text(entry: Entry) -> str:
+    text = entry.value
+    _expect(entry, isinstance(text, str) and text.isprintable() and bool(text), "a line of text")
+    return str(text)
+
+
+def _choices(entry: Entry, noun: str, known: Collection[str]) -> frozenset[str]:
+    for item in _items(entry):
+        if _text(item) not in known:
+            raise item.fault(f"there is no {noun} '{item.value}'", suggestion(item.value, known))
+    return frozenset(entry.value)
+
+
+def _qubit(entry: Entry, size: int) -> int:
+    _expect(entry, type(entry.value) is int, "a qubit's number")
+    if not 0 <= entry.value < size:
+        hint = f"With 'qubits = {size}', they are numbered from 0 to {size - 1}."
+        raise entry.fault(f"the device has no qubit {entry.value}", hint)
+    return int(entry.value)
+
+
+def _pair(entry: Entry, size: int) -> Pair:
+    _expect(entry, isinstance(entry.value, list) and len(entry.value) == 2, "a pair of qubits")
+    first, second = _qubit(entry[0], size), _qubit(entry[1], size)
+    if first == second:
+        raise entry.fault(f"qubit {first} cannot be coupled to itself")
+    return first, second
+
+
+def _couplers(entry: Entry, size: int) -> frozenset[Pair] | None:
+    if entry.value == "all":
+        return None
+    return frozenset(_pair(item, size) for item in _items(entry, 'a list of pairs, or "all"'))
+
+
+def _check_coupled(entry: Entry, qubits: tuple[int, ...], device: Device) -> None:
+    if device.couplers is not None and device.couplers.isdisjoint([qubits, qubits[::-1]]):
+        raise entry.fault(
+            f"qubits {qubits[0]} and {qubits[1]} are not coupled", "Add them to 'edges'."
+        )
+
+
+def _one_way(entry: Entry, device: Device) -> frozenset[Pair]:
+    if entry.value is False:
+        return frozenset()
+    if entry.value is True and device.couplers is not None:
+        return frozenset((a, b) for a, b in device.couplers if (b, a) not in device.couplers)
+    pairs: set[Pair] = set()
+    for item in _items(entry, "a list of pairs" + ", or true" * (device.couplers is not None)):
+        control, target = _pair(item, device.num_qubits)
+        _check_coupled(item, (control, target), device)
+        if (target, control) in pairs:
+            hint = "Leave a pair that works both ways out of 'one_way'."
+            raise item.fault(f"qubits {control} and {target} are listed both ways round", hint)
+        pairs.add((control, target))
+    return frozenset(pairs)
+
+
+def _dead(entry: Entry, device: Device) -> frozenset[int]:
+    dead = frozenset(_qubit(item, device.num_qubits) for item in _items(entry))
+    if len(dead) == device.num_qubits:
+        raise entry.fault("every qubit of the device is dead")
+    return dead
+
+
+def _labels(entry: Entry, device: Device) -> tuple[str, ...]:
+    seen: set[str] = set()
+    for item in _items(entry):
+        if _text(item) in seen:
+            raise item.fault(f"two qubits have the label '{item.value}'")
+        seen.add(item.value)
+    if len(seen) != device.num_qubits:
+        raise entry.fault(
+            f"the device has {device.num_qubits} qubits, but 'labels' names {len(seen)}"
+        )
+    return tuple(entry.value)
+
+
+def _lacks(entry: Entry, device: Device) -> frozenset[str]:
+    return _choices(entry, "feature", get_args(Feature))
+
+
+def _calibration(entry: Entry, device: Device) -> Calibration:
+    _expect(entry, isinstance(entry.value, dict), "a table")
+    widths = {name: GATES[name].num_qubits for name in device.gates} | {"measure": 1, "reset": 1}
+    table: dict[tuple[str, tuple[int, ...]], float] = {}
+    for name in entry.value:
+        if name not in widths:
+            above = f"Move '{name}' above [{entry.key}]." if name in _EXAMPLES else ""
+            hint = above or suggestion(name, widths)
+            raise entry[name].fault(f"the device has no operation '{name}'", hint)
+        rows = _items(entry[name]) if isinstance(entry[name].value, list) else [entry[name]]
+        for row in rows:
+            qubits, figure = _calibration_row(row, widths[name], device)
+            if (name, qubits) in table:
+                raise row.fault(f"'{row.key}' has two figures for the same qubits")
+            table[name, qubits] = figure
+    return table
+
+
+def _calibration_row(row: Entry, width: int, device: Device) -> tuple[tuple[int, ...], float]:
+    if not isinstance(row.value, list):
+        return (), _figure(row)
+    _expect(row, len(row.value) == width + 1, f"[{'qubit, ' * width}figure]")
+    qubits = tuple(_qubit(row[index], device.num_qubits) for index in range(width))
+    if width == 2:
+        _check_coupled(row, qubits, device)
+    return qubits, _figure(row[width])
+
+
+def _figure(entry: Entry) -> float:
+    is_chance = entry.path[0] == "errors"
+    highest = 1 if is_chance else sys.float_info.max
+    wanted = "a number from 0 to 1" if is_chance else "a number of seconds"
+    _expect(entry, type(entry.value) in (int, float) and 0 <= entry.value <= highest, wanted)
+    return float(entry.value)
+
+
+_READERS: dict[str, Callable[[Entry, Device], Any]] = {
+    "one_way": _one_way,
+    "dead": _dead,
+    "labels": _labels,
+    "lacks": _lacks,
+    "errors": _calibration,
+    "durations": _calibration,
+}

@@ -1,0 +1,123 @@
+"""Reads TOML so that a fault in any value can be shown at its line and column.
+
+tomllib does the parsing but keeps no positions, so the text is scanned again once a fault is found.
+"""
+
+from __future__ import annotations
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ketway.ir.errors import KetwayError, Place
+
+KeyPath = tuple[str | int, ...]
+
+_TOKEN = re.compile(
+    r"""\#.*|"{3}(?:\\.|.|\n)*?"{3,5}|'{3}(?:.|\n)*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'"""
+    r"""|[^\s\[\]{},=#"']+|[\[\]{},=\n]"""
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """A value of a TOML document that knows where it stands."""
+
+    value: Any
+    path: KeyPath
+    file: str
+    text: str
+
+    def __getitem__(self, key: str | int) -> Entry:
+        return Entry(self.value[key], (*self.path, key), self.file, self.text)
+
+    @property
+    def key(self) -> str:
+        return ".".join(part for part in self.path if isinstance(part, str))
+
+    @property
+    def place(self) -> Place:
+        """The start of a list's item, or of the key of any other value."""
+        offset = next((at for path, at in _positions(self.text) if path == self.path), None)
+        if offset is None:
+            return Place(self.file)
+        column = offset - self.text.rfind("\n", 0, offset)
+        return Place(self.file, self.text.count("\n", 0, offset) + 1, column, self.text)
+
+    def fault(self, message: str, hint: str = "") -> KetwayError:
+        return KetwayError(message, self.place, hint)
+
+
+def parse_toml(text: str, file: str) -> Entry:
+    try:
+        return Entry(tomllib.loads(text), (), file, text)
+    except ValueError as error:
+        raise _syntax_error(str(error), text, file) from None
+    except RecursionError:
+        raise KetwayError("lists or tables are nested too deeply", Place(file)) from None
+
+
+def _syntax_error(report: str, text: str, file: str) -> KetwayError:
+    message, _, where = report.partition(" (at ")
+    lines = text.rstrip().split("\n")
+    numbers = [int(number) for number in re.findall(r"\d+", where)]
+    line, column = numbers or (len(lines), len(lines[-1]) + 1)
+    found = "".join(lines[line - 1 : line])[column - 1 : column]
+    hint = ""
+    if not found.isascii():
+        hint = f"'{found}' is {unicodedata.name(found, 'not ASCII')}: type it in plain ASCII."
+    elif message == "Invalid value" and found.isalpha():
+        hint = 'Text needs double quotes, as in "all".'
+    message = f"this is not valid TOML: {message[0].lower()}{message[1:]}"
+    return KetwayError(message, Place(file, line, column, text), hint)
+
+
+def _positions(text: str) -> Iterator[tuple[KeyPath, int]]:
+    """The offset of each key and each item of a list, in a document known to be valid."""
+    tokens = (token for token in _TOKEN.finditer(text) if not token[0].startswith("#"))
+    table: KeyPath = ()
+    for token in tokens:
+        if token[0] == "[":
+            table = _key(token, tokens, until="\n")
+            yield from ((table[:depth], token.start()) for depth in range(1, len(table) + 1))
+        elif token[0] != "\n":
+            yield from _pair(table, token, tokens)
+
+
+def _key(first: re.Match[str], tokens: Iterator[re.Match[str]], until: str) -> KeyPath:
+    parts: list[str] = []
+    token: re.Match[str] | None = first
+    while token and token[0] != until:
+        word = token[0]
+        parts += [word[1:-1]] if word[0] in "\"'" else word.strip("[]").split(".")
+        token = next(tokens, None)
+    return tuple(filter(None, parts))
+
+
+def _pair(
+    table: KeyPath, first: re.Match[str], tokens: Iterator[re.Match[str]]
+) -> Iterator[tuple[KeyPath, int]]:
+    key = _key(first, tokens, until="=")
+    yield from ((table + key[:depth], first.start()) for depth in range(1, len(key) + 1))
+    yield from _inside(table + key, next(tokens, first), tokens)
+
+
+def _inside(
+    path: KeyPath, opening: re.Match[str], tokens: Iterator[re.Match[str]]
+) -> Iterator[tuple[KeyPath, int]]:
+    if opening[0] not in ("[", "{"):
+        return
+    index = 0
+    for token in tokens:
+        if token[0] in ("]", "}"):
+            return
+        if token[0] in (",", "\n"):
+            index += token[0] == ","
+        elif opening[0] == "{":
+            yield from _pair(path, token, tokens)
+        else:
+            yield (*path, index), token.start()
+            yield from _inside((*path, index), token, tokens)
