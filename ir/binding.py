@@ -45,6 +45,15 @@ def bind(circuit: Circuit, values: Mapping[str, Value]) -> Circuit:
     return replace(circuit, body=body, variables=rest)
 
 
+def check_bound(circuit: Circuit) -> None:
+    """Refuses a circuit that still has inputs, for a target that has none."""
+    if names := [v.name for v in circuit.variables if v.role == "input"]:
+        listed = ", ".join(f"'{name}'" for name in names[:5]) + (", ..." if names[5:] else "")
+        subject = f"the inputs {listed} have" if names[1:] else f"the input {listed} has"
+        hint = f"Give a value with '-p {names[0]}=VALUE', or with Circuit.bind."
+        raise KetwayError(f"{subject} no value", Place(circuit.name), hint)
+
+
 def substitute(block: Block, known: Known) -> Block:
     """Folds every expression. Gates with numeric angles join runs, and decided branches go."""
     folded = (new for op in block for new in _substituted(op, known))

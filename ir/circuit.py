@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from ketway.ir.classical import Value, Variable
 from ketway.ir.errors import Place
 from ketway.ir.operations import Block
+
+if TYPE_CHECKING:
+    from ketway.ir.qir.options import Consumer, Profile, Version
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +61,38 @@ class Circuit:
         from ketway.ir.qasm.write3 import qasm3_chunks
 
         return "".join(qasm3_chunks(self))
+
+    def to_qasm2(self) -> str:
+        """The program in OpenQASM 2, without its global phase. Refuses what that cannot express."""
+        from ketway.ir.qasm.write2 import qasm2_chunks
+
+        return "".join(qasm2_chunks(self))
+
+    def to_qir(
+        self,
+        *,
+        version: Version = 2,
+        consumer: Consumer = "portable",
+        profile: Profile | None = None,
+    ) -> str:
+        """The program as QIR text, by default in the lowest profile that serves.
+
+        Args:
+            version: 2 has opaque pointers, and 1 typed ones.
+            consumer: Whose intrinsics to use. "portable" keeps to those that all have.
+            profile: "base" or "adaptive", to insist on one.
+        """
+        from ketway.ir.qir.write import qir_chunks
+
+        return "".join(qir_chunks(self, version=version, consumer=consumer, profile=profile))
+
+    def to_qir_bitcode(
+        self, *, consumer: Consumer = "portable", profile: Profile | None = None
+    ) -> bytes:
+        """As `to_qir`, as verified LLVM bitcode of QIR 2."""
+        from ketway.ir.qir.write import to_bitcode
+
+        return to_bitcode(self.to_qir(consumer=consumer, profile=profile))
 
     def bind(self, values: Mapping[str, Value]) -> Circuit:
         """The circuit with some or all of its inputs given values, by name. Angles are radians."""

@@ -19,6 +19,7 @@ from ketway.ir.classical import (
     Unary,
     Variable,
 )
+from ketway.ir.conditions import IsSet, as_test, without_widening
 from ketway.ir.lines import number_text
 
 _COMPARISONS = frozenset(["==", "!=", "<", "<=", ">", ">="])
@@ -59,12 +60,11 @@ class ExpressionWriter:
 
     def condition(self, expr: Expr) -> str:
         """Prefers `c[0]`, `!c[0]` and `c == 5`, which are all that many readers take."""
-        if tested := tested_bit(expr):
-            bit, wanted = tested
-            return self.text(bit) if wanted else f"!{self.text(bit)}"
+        if isinstance(test := as_test(expr), IsSet):
+            return self.text(test.bit) if test.holds else f"!{self.text(test.bit)}"
         match expr:
             case Binary("==" | "!=", left, Const(int(value))) if value >= 0:
-                register = _without_widening(left)
+                register = without_widening(left)
                 if isinstance(register, Variable) and register.type.kind in ("bit", "uint"):
                     return f"{self.text(register)} {expr.operator} {int(value)}"
         return self.text(expr)
@@ -79,7 +79,7 @@ class ExpressionWriter:
         return f"{left} {expr.operator} {right}"
 
     def _clause(self, expr: Expr) -> str:
-        return self.condition(expr) if tested_bit(expr) else self._operand(expr)
+        return self.condition(expr) if isinstance(as_test(expr), IsSet) else self._operand(expr)
 
     def _operand(self, expr: Expr) -> str:
         text = self.text(expr)
@@ -87,34 +87,6 @@ class ExpressionWriter:
             isinstance(expr, Const) and (text[0] == "-" or "*" in text or "/" in text)
         )
         return f"({text})" if is_compound else text
-
-
-def tested_bit(condition: Expr) -> tuple[Bit, bool] | None:
-    """The bit, and the value wanted of it, if a condition tests one bit and no more."""
-    match _without_widening(condition):
-        case Bit() as bit if bit.variable.type.kind != "bool":
-            return bit, True
-        case Variable() as variable if variable.type == BIT:
-            return Bit(variable, 0), True
-        case Cast(operand) as cast if cast.type.kind == "bool":
-            return tested_bit(operand)
-        case Unary("!", operand) if tested := tested_bit(operand):
-            return tested[0], not tested[1]
-        case Binary("==" | "!=" as operator, left, Const(0 | 1 as value, kind)):
-            if kind.kind != "angle" and (tested := tested_bit(left)):
-                return tested[0], tested[1] == ((operator == "==") == bool(value))
-    return None
-
-
-def _without_widening(expr: Expr) -> Expr:
-    """The expression without the outer casts that keep the value of unsigned bits."""
-    while isinstance(expr, Cast) and expr.operand.type.kind in ("bit", "uint", "bool"):
-        inner, outer = expr.operand.type, expr.type
-        room = outer.bits - (outer.kind == "int")
-        if outer.kind not in ("bit", "uint", "int") or room < inner.bits:
-            break
-        expr = expr.operand
-    return expr
 
 
 def _constant(const: Const) -> str:

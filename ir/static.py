@@ -1,0 +1,70 @@
+"""Tells a static program, which is gates and then measurements, from a dynamic one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ketway.ir.gate_run import GateRun
+from ketway.ir.operations import (
+    Barrier,
+    Block,
+    Delay,
+    Measure,
+    Note,
+    Operation,
+    Reset,
+    Scope,
+    map_blocks,
+    qubits_of,
+)
+
+
+def without_scopes(block: Block) -> Block:
+    """The block with the body of each `box` in its place."""
+
+    def opened(op: Operation) -> Block:
+        return (
+            without_scopes(op.body) if isinstance(op, Scope) else (map_blocks(op, without_scopes),)
+        )
+
+    return tuple(inner for op in block for inner in opened(op))
+
+
+def without_first_resets(block: Block) -> Block:
+    """Drops each reset of a qubit that nothing has touched, for a run that starts from |0>."""
+    last = max((i for i, op in enumerate(block) if isinstance(op, Reset)), default=-1)
+    return (*_needed(block[: last + 1]), *block[last + 1 :])
+
+
+def _needed(block: Block) -> Iterator[Operation]:
+    touched: set[int] = set()
+    for op in block:
+        if not isinstance(op, Reset):
+            touched |= set() if isinstance(op, Barrier | Delay | Note) else qubits_of([op])
+            yield op
+        elif qubits := tuple(qubit for qubit in op.qubits if qubit in touched):
+            yield replace(op, qubits=qubits)
+
+
+def first_dynamic(block: Block) -> Operation | None:
+    """The first operation that keeps all the measurements from moving to the end, if any does.
+
+    Where a gate follows a measurement on its qubit, that is the measurement.
+    """
+    measured: dict[int, Measure] = {}
+    for op in block:
+        match op:
+            case Measure():
+                for qubit in op.qubits:
+                    if qubit in measured:
+                        return op
+                    measured[qubit] = op
+            case GateRun():
+                if measured and (reused := qubits_of([op]) & measured.keys()):
+                    return measured[min(reused)]
+            case Barrier() | Delay() | Note():
+                pass
+            case _:
+                return op
+    return None
