@@ -1,0 +1,108 @@
+"""Reduces a program to what a simulator has to do."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from math import pi
+
+import numpy as np
+
+from ketway.ir.circuit import Circuit
+from ketway.ir.gate_run import GateRun
+from ketway.ir.gates import Rule, Step
+from ketway.ir.operations import (
+    Assign,
+    Barrier,
+    Block,
+    Delay,
+    Measure,
+    Note,
+    Operation,
+    Reset,
+    SymbolicGate,
+    map_blocks,
+    qubits_of,
+    relabel,
+    tidy,
+    walk,
+)
+from ketway.ir.static import without_first_resets, without_scopes
+
+CLIFFORD_GATES = frozenset(["h", "s", "sdg", "x", "y", "z", "sx", "sxdg", "cx", "cz", "swap", "rz"])
+_QUARTER_TURN_TOLERANCE = 1e-12
+_TO_RZ: dict[str, Rule] = {
+    "gphase": lambda _: [],
+    "u": lambda theta, phi, lam: [
+        Step("rz", (0,), (lam,)),
+        Step("sx", (0,)),
+        Step("rz", (0,), (theta,)),
+        Step("sxdg", (0,)),
+        Step("rz", (0,), (phi,)),
+    ],
+}
+
+
+def essentials(circuit: Circuit) -> Circuit:
+    """Only the qubits in use, and only what changes the state, with one qubit to a measurement."""
+    body = _without_idle_qubits(without_first_resets(_effects(without_scopes(circuit.body))))
+    used = sorted(qubits_of(body))
+    if used and len(used) <= used[-1]:
+        wires = np.zeros(used[-1] + 1, np.int32)
+        wires[used] = range(len(used))
+        table = wires.tolist()
+        body = tuple(relabel(op, table) for op in body)
+    return Circuit(len(used), body, circuit.variables, name=circuit.name)
+
+
+def _without_idle_qubits(block: Block) -> Block:
+    """Drops the measurement of a qubit that no gate touches, where its bit is 0 in any case."""
+    busy = qubits_of(op for op in block if not isinstance(op, Measure))
+    writes = Counter(op.bits[0] for op in walk(block) if isinstance(op, Measure))
+    assigned = {op.target for op in walk(block) if isinstance(op, Assign)}
+
+    def matters(op: Operation) -> bool:
+        if not isinstance(op, Measure) or op.qubits[0] in busy:
+            return True
+        bit = op.bits[0]
+        return bit is not None and (writes[bit] > 1 or bool(assigned & {bit, bit.variable}))
+
+    return tidy(filter(matters, block))
+
+
+def _effects(block: Block) -> Block:
+    return tidy(effect for op in block for effect in _effects_of(op))
+
+
+def _effects_of(op: Operation) -> Iterator[Operation]:
+    match op:
+        case Measure():
+            yield from (Measure((q,), (bit,)) for q, bit in zip(op.qubits, op.bits, strict=True))
+        case Reset():
+            yield from (Reset((qubit,)) for qubit in op.qubits)
+        case Barrier() | Delay() | Note():
+            pass
+        case _:
+            yield map_blocks(op, _effects)
+
+
+def as_clifford(circuit: Circuit) -> Circuit | None:
+    """The circuit in `CLIFFORD_GATES`, each `rz` a whole number of quarter turns, if it can be."""
+    lowered: dict[int, GateRun] = {}
+    for op in walk(circuit.body):
+        if isinstance(op, SymbolicGate):
+            return None
+        if isinstance(op, GateRun):
+            run = op.lower(CLIFFORD_GATES).substitute(_TO_RZ)
+            quarters = np.round(run.angles / (pi / 2))
+            if np.any(abs(run.angles - quarters * (pi / 2)) > _QUARTER_TURN_TOLERANCE):
+                return None
+            lowered[id(op)] = replace(run, angles=quarters % 4 * (pi / 2))
+
+    def rewrite(block: Block) -> Block:
+        return tuple(
+            lowered[id(op)] if id(op) in lowered else map_blocks(op, rewrite) for op in block
+        )
+
+    return replace(circuit, body=rewrite(circuit.body))

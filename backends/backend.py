@@ -1,0 +1,40 @@
+"""What every backend takes and gives back."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ketway.ir.circuit import Circuit
+from ketway.ir.classical import Value, Variable
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What the shots of a program gave."""
+
+    counts: dict[str, int]
+    """Shots by outcome: the bit registers, last declared leftmost, each with bit 0 rightmost."""
+    outputs: dict[str, dict[Value, int]] = field(default_factory=dict)
+    """For each `output` variable that is not a bit register, shots by its value."""
+    shots: int
+    backend: str
+    method: str
+    """How the backend ran the program, such as "statevector"."""
+
+
+class Backend(ABC):
+    """A place where programs run."""
+
+    name: str
+
+    @abstractmethod
+    def run(self, circuit: Circuit, *, shots: int, seed: int | None) -> Result:
+        """Runs a circuit with no inputs and no structured operations, from |0...0>."""
+
+
+def counts_key(circuit: Circuit, values: Mapping[Variable, Value]) -> str:
+    """The key of `Result.counts` for a shot that ended with these values. Others are 0."""
+    registers = reversed(circuit.bit_registers)
+    return " ".join(f"{int(values.get(r, 0)):0{r.type.bits}b}" for r in registers)
