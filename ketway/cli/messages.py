@@ -1,0 +1,79 @@
+"""What a command says on standard error: faults, warnings and progress."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from ketway.ir.errors import KetwayError, KetwayWarning, Place
+
+
+class ReportingGroup(click.Group):
+    """Turns whatever stops a command into one message and exit status 1."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("default", KetwayWarning)
+            warnings.showwarning = _show_warning
+            try:
+                return super().invoke(ctx)
+            except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+                raise
+            except Exception as error:
+                if os.environ.get("KETWAY_TRACEBACK"):
+                    raise
+                say(str(_as_fault(error)))
+                ctx.exit(1)
+
+
+def say(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+@contextmanager
+def working(activity: str) -> Iterator[None]:
+    """Shows a moving bar and the time taken, on a terminal only."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    columns = activity, BarColumn(), TimeElapsedColumn()
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
+        progress.add_task(activity, total=None)
+        yield
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """A warning that has a place has the word "warning" after it already."""
+    text = str(message)
+    print(text if ": warning: " in text else f"warning: {text}", file=sys.stderr)
+
+
+def _as_fault(error: Exception) -> KetwayError:
+    match error:
+        case KetwayError():
+            return error
+        case MemoryError():
+            return KetwayError("there is not enough memory")
+        case OSError(strerror=str(reason)):
+            return KetwayError(
+                reason.lower(), Place(str(error.filename)) if error.filename else None
+            )
+    return KetwayError(
+        f"ketway itself failed: {type(error).__name__}: {error}",
+        hint="This is a bug. Set KETWAY_TRACEBACK=1 to see where it happened.",
+    )

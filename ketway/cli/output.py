@@ -1,0 +1,105 @@
+"""Where results go: standard output, and files that are written whole or not at all."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import stat
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+import click
+
+from ketway.ir.errors import KetwayError, Place
+from ketway.ir.lines import one_line
+
+STANDARD_STREAM = "-"
+
+
+class Destination:
+    """A file, or standard output. A file changes only when its `with` block ends well.
+
+    Entering the block shows at once whether the file can be written.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._target = Path(os.path.realpath(name))
+        self._draft: Path | None = None
+        self._stream: BinaryIO = sys.stdout.buffer
+
+    def __enter__(self) -> Destination:
+        if self._name == STANDARD_STREAM:
+            return self
+        with self._reporting():
+            if _is_special(self._name):
+                self._stream = open(self._name, "ab")
+                return self
+            if self._target.exists():
+                open(self._target, "ab").close()
+            draft = self._target.with_name(f".ketway-{os.urandom(6).hex()}.tmp")
+            self._stream, self._draft = open(draft, "xb"), draft
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if self._name != STANDARD_STREAM:
+            # `write` has flushed, or has failed and said why.
+            with suppress(OSError):
+                self._stream.close()
+        if not self._draft:
+            return
+        try:
+            if not failure:
+                with self._reporting():
+                    if self._target.exists():
+                        shutil.copymode(self._target, self._draft)
+                    self._draft.replace(self._target)
+        finally:
+            self._draft.unlink(missing_ok=True)
+
+    def write(self, chunks: Iterable[str | bytes]) -> None:
+        with self._reporting():
+            for chunk in chunks:
+                self._stream.write(chunk.encode() if isinstance(chunk, str) else chunk)
+            self._stream.flush()
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = Place("<stdout>" if self._name == STANDARD_STREAM else self._name)
+            raise KetwayError(f"cannot write: {str(error.strerror).lower()}", place) from None
+
+
+def _is_special(name: str) -> bool:
+    """Whether this is a pipe, a terminal or the like, which a renamed file must not replace."""
+    if name.endswith(os.sep) or name.startswith(("/dev/std", "/dev/fd/")):
+        return True
+    try:
+        return not stat.S_ISREG(os.stat(name).st_mode)
+    except FileNotFoundError:
+        return False
+
+
+def json_text(value: object) -> str:
+    return json.dumps(value) + "\n"
+
+
+def print_table(rows: Sequence[Sequence[str]], *, numbers: Sequence[int] = ()) -> None:
+    """Prints rows in columns. The columns at the positions `numbers` are aligned on the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    aligned = (
+        "  ".join(
+            cell.rjust(width) if index in numbers else cell.ljust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in rows
+    )
+    click.echo("\n".join(one_line(line).rstrip() for line in aligned))
