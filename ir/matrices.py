@@ -1,0 +1,102 @@
+"""From a few gates to their matrix and back, global phase included. Qubit 0 is leftmost."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from math import atan2, pi
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ketway.ir.gates import GATES, Matrix, Step
+from ketway.ir.multi_control import parity_rotations
+from ketway.ir.operations import Qubits
+from ketway.ir.steps import turn
+
+ROUNDING = 1e-14
+"""An entry or angle smaller than this is taken to be a zero that arithmetic has blurred."""
+_BRANCH_CUT = 1e-12
+
+
+def matrix_of(steps: Iterable[Step], num_qubits: int) -> Matrix:
+    size = 2**num_qubits
+    tensor = np.eye(size, dtype=np.complex128).reshape((2,) * num_qubits + (size,))
+    for name, wires, angles in steps:
+        front = np.moveaxis(tensor, wires, range(len(wires)))
+        product = GATES[name].matrix(*angles) @ front.reshape(2 ** len(wires), -1)
+        tensor = np.moveaxis(product.reshape(front.shape), range(len(wires)), wires)
+    return tensor.reshape(size, size)
+
+
+def is_diagonal(matrix: Matrix) -> bool:
+    return bool(np.abs(matrix - np.diag(matrix.diagonal())).max() < ROUNDING)
+
+
+def eigenphases(unitary: Matrix) -> tuple[NDArray[np.float64], Matrix]:
+    """The phases in (-π, π] of the eigenvalues, and orthonormal eigenvectors as columns."""
+    if is_diagonal(unitary):
+        triangle, vectors = unitary, np.eye(len(unitary), dtype=np.complex128)
+    else:
+        from scipy.linalg import schur
+
+        triangle, vectors = schur(unitary, output="complex")
+    phases = np.angle(triangle.diagonal())
+    return np.where(phases < _BRANCH_CUT - pi, phases + 2 * pi, phases), vectors
+
+
+def parity_weights(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The w for which `values[x]` is the sum over s of `w[s]`, negated where s & x is odd."""
+    indices = np.arange(len(values))
+    signs = (-1.0) ** np.bitwise_count(indices[:, None] & indices)
+    return np.asarray(signs @ values / len(values))
+
+
+def synthesise(unitary: Matrix, wires: Qubits) -> Iterator[Step]:
+    """Gates with this matrix, by the quantum Shannon decomposition (arXiv:quant-ph/0406176)."""
+    if is_diagonal(unitary):
+        yield from _diagonal(np.angle(unitary.diagonal()), wires)
+    elif len(wires) == 1:
+        *angles, phase = euler_angles(unitary)
+        yield from (Step("u", wires, tuple(angles)), turn("gphase", phase))
+    elif np.abs(unitary[: (half := len(unitary) // 2), half:]).max() < ROUNDING:
+        yield from _either(unitary[:half, :half], unitary[half:, half:], wires)
+    else:
+        from scipy.linalg import cossin
+
+        (after0, after1), turns, (before0, before1) = cossin(unitary, half, half, separate=True)
+        yield from _either(before0, before1, wires)
+        yield from _multiplexed("ry", 2 * turns, wires)
+        yield from _either(after0, after1, wires)
+
+
+def euler_angles(unitary: Matrix) -> tuple[float, float, float, float]:
+    """The θ, φ, λ and γ for which a one-qubit matrix is exp(iγ) u(θ, φ, λ)."""
+    half_phase = float(np.angle(np.linalg.det(unitary))) / 2
+    lower_left, lower_right = unitary[1] * np.exp(-1j * half_phase)
+    mean, spread = float(np.angle(lower_right)), float(np.angle(lower_left))
+    theta = 2 * atan2(abs(lower_left), abs(lower_right))
+    return theta, mean + spread, mean - spread, half_phase - mean
+
+
+def _either(if_zero: Matrix, if_one: Matrix, wires: Qubits) -> Iterator[Step]:
+    """One of two unitaries on the other wires, chosen by the first wire."""
+    phases, vectors = eigenphases(if_zero @ if_one.conj().T)
+    yield from synthesise(np.exp(0.5j * phases)[:, None] * vectors.conj().T @ if_one, wires[1:])
+    yield from _multiplexed("rz", -phases, wires)
+    yield from synthesise(vectors, wires[1:])
+
+
+def _diagonal(phases: NDArray[np.float64], wires: Qubits) -> Iterator[Step]:
+    for start in range(len(wires)):
+        if_zero, if_one = np.split(phases, 2)
+        yield from _multiplexed("rz", if_one - if_zero, wires[start:])
+        phases = (if_zero + if_one) / 2
+    if phases[0]:
+        yield turn("gphase", float(phases[0]))
+
+
+def _multiplexed(name: str, angles: NDArray[np.float64], wires: Qubits) -> list[Step]:
+    """Rotates the first wire by the angle that the state of the others picks."""
+    if np.ptp(angles) < ROUNDING:
+        return [turn(name, float(angles[0]), wires[0])] if abs(angles[0]) >= ROUNDING else []
+    return parity_rotations(name, parity_weights(angles).tolist(), wires[:0:-1], wires[0])
