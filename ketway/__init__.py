@@ -4,13 +4,17 @@ from ketway.backends.backend import Result
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, KetwayWarning
 from ketway.running import run
+from ketway.transpile.compilation import Compilation
 from ketway.transpile.device import Device
+from ketway.transpile.pipeline import compile
 
 __all__ = [
     "Circuit",
+    "Compilation",
     "Device",
     "KetwayError",
     "KetwayWarning",
     "Result",
+    "compile",
     "run",
 ]

@@ -1,0 +1,53 @@
+from collections.abc import Sequence
+
+from numpy import float64, int32, uint8
+from numpy.typing import NDArray
+
+_Rows = tuple[NDArray[uint8], NDArray[int32], NDArray[float64]]
+
+class Circuit:
+    @property
+    def width(self) -> int: ...
+    @property
+    def exits(self) -> list[int]: ...
+    def __len__(self) -> int: ...
+
+class Graph:
+    def __init__(self, size: int, edges: Sequence[int]) -> None: ...
+
+def cost(circuit: Circuit, rotation_price: int) -> tuple[int, int]: ...
+def split(circuit: Circuit, size: int) -> list[Circuit]: ...
+def lower(
+    rows: _Rows, width: int, pair_toffolis: bool = True, assume_zero: bool = False, variant: int = 0
+) -> Circuit: ...
+def write_native(
+    circuit: Circuit,
+    entangler: int,
+    outer: int,
+    inner: int,
+    has_x: bool,
+    one_way: Sequence[int],
+    measured: Sequence[int],
+) -> _Rows: ...
+def advance_clocks(rows: _Rows, clocks: Sequence[int]) -> list[int]: ...
+def simplify(
+    circuit: Circuit,
+    rotation_price: int,
+    relabel: bool,
+    tolerance: float = 0,
+    allowance: float = 0,
+) -> tuple[Circuit, float]: ...
+def drop_before_measurement(circuit: Circuit, measured: Sequence[int]) -> Circuit: ...
+def propagate_zeros(circuit: Circuit) -> Circuit: ...
+def spell_out_symbols(circuit: Circuit) -> Circuit: ...
+def embed(circuit: Circuit, graph: Graph, steps: int, seed: int) -> list[int] | None: ...
+def route(
+    circuit: Circuit,
+    graph: Graph,
+    rotation_price: int,
+    start: Sequence[int] | None,
+    pinned: bool,
+    work: int,
+    seed: int,
+) -> tuple[Circuit, list[int]]: ...
+def restore(circuit: Circuit, graph: Graph) -> Circuit: ...

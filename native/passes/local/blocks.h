@@ -1,0 +1,12 @@
+#pragma once
+
+#include "passes/circuit.h"
+#include "passes/local/budget.h"
+
+namespace ketway {
+
+// Rewrites each run of gates on one pair of wires that can be made with fewer gates. With
+// `relabel`, a run may also end with its wires exchanged, so that swaps cost nothing.
+Circuit resynthesise_blocks(const Circuit& circuit, Prices prices, bool relabel, Budget& budget);
+
+}  // namespace ketway

@@ -1,0 +1,107 @@
+// The passes, for transpile/. A circuit stays on this side between passes, and is never changed.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
+#include "common/arrays.h"
+#include "passes/local/simplify.h"
+#include "passes/local/toffoli.h"
+#include "passes/native_gates.h"
+#include "passes/routing/embedding.h"
+#include "passes/routing/router.h"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+namespace ketway {
+namespace {
+
+using Wires = std::vector<Wire>;
+constexpr nb::call_guard<nb::gil_scoped_release> kNoGil;
+
+void bind_circuits(nb::module_& m) {
+  nb::class_<Circuit>(m, "Circuit")
+      .def_ro("width", &Circuit::width)
+      .def_ro("exits", &Circuit::exits)
+      .def("__len__", [](const Circuit& circuit) { return circuit.ops.size(); });
+  m.def(
+      "cost",
+      [](const Circuit& circuit, int rotation_price) {
+        const Cost cost = cost_of(circuit, {rotation_price});
+        return std::pair{cost.gates, cost.depth};
+      },
+      "circuit"_a, "rotation_price"_a, kNoGil);
+  m.def(
+      "advance_clocks",
+      [](const InColumns& rows, std::vector<int64_t> clocks) {
+        return advance_clocks(view(rows), std::move(clocks));
+      },
+      "rows"_a, "clocks"_a);
+  m.def("split", &split, "circuit"_a, "size"_a, kNoGil);
+  m.def(
+      "lower",
+      [](const InColumns& rows, int width, bool pair_toffolis, bool assume_zero, uint64_t variant) {
+        return without_gil(
+            [&] { return lower(view(rows), width, {pair_toffolis, assume_zero, variant}); });
+      },
+      "rows"_a, "width"_a, "pair_toffolis"_a = true, "assume_zero"_a = false, "variant"_a = 0);
+  m.def(
+      "write_native",
+      [](const Circuit& circuit, int entangler, int outer, int inner, bool has_x,
+         const Wires& one_way, const Wires& measured) {
+        const NativeSet set{Code(entangler), Code(outer), Code(inner), has_x, one_way};
+        return to_numpy(without_gil([&] { return write_native(circuit, set, measured); }));
+      },
+      "circuit"_a, "entangler"_a, "outer"_a, "inner"_a, "has_x"_a, "one_way"_a, "measured"_a);
+}
+
+void bind_local_passes(nb::module_& m) {
+  m.def(
+      "simplify",
+      [](const Circuit& circuit, int rotation_price, bool relabel, double tolerance,
+         double allowance) {
+        Budget budget{tolerance, allowance};
+        Circuit simpler = simplify(circuit, {rotation_price}, relabel, budget);
+        return std::pair{std::move(simpler), budget.spent};
+      },
+      "circuit"_a, "rotation_price"_a, "relabel"_a, "tolerance"_a = 0.0, "allowance"_a = 0.0,
+      kNoGil);
+  m.def(
+      "drop_before_measurement",
+      [](const Circuit& circuit, const Wires& measured) {
+        return drop_before_measurement(circuit, measured);
+      },
+      "circuit"_a, "measured"_a, kNoGil);
+  m.def("propagate_zeros", &propagate_zeros, "circuit"_a, kNoGil);
+  m.def("spell_out_symbols", &spell_out_symbols, "circuit"_a, kNoGil);
+}
+
+void bind_routing(nb::module_& m) {
+  nb::class_<Graph>(m, "Graph")
+      .def(
+          "__init__",
+          [](Graph* self, int size, const Wires& edges) { new (self) Graph(size, edges); },
+          "size"_a, "edges"_a);
+  m.def("embed", &embed, "circuit"_a, "graph"_a, "steps"_a, "seed"_a, kNoGil);
+  m.def(
+      "route",
+      [](const Circuit& circuit, const Graph& graph, int rotation_price,
+         std::optional<Placement> start, bool pinned, int64_t work, uint64_t seed) {
+        const Freedom freedom{.initial_layout = !pinned, .spares = true};
+        Routed routed =
+            route(circuit, graph, {rotation_price}, {std::move(start), freedom, work, seed});
+        return std::pair{std::move(routed.circuit), std::move(routed.initial)};
+      },
+      "circuit"_a, "graph"_a, "rotation_price"_a, "start"_a.none(), "pinned"_a, "work"_a, "seed"_a,
+      kNoGil);
+  m.def("restore", &restore, "circuit"_a, "graph"_a, kNoGil);
+}
+
+}  // namespace
+}  // namespace ketway
+
+NB_MODULE(passes, m) {
+  ketway::bind_circuits(m);
+  ketway::bind_local_passes(m);
+  ketway::bind_routing(m);
+}

@@ -1,0 +1,263 @@
+// Beam search, one swap a step, each swap at what it will cost after synthesis.
+//
+// States differ in how far they have come, so each is scored by its expected final price: what it
+// has paid, plus the average price for each task left. For a task near the front, that average is
+// blended with a concave function of its wires' distance, the more so the fewer tasks precede it.
+#include "passes/routing/beam.h"
+
+#include <limits>
+#include <tuple>
+#include <utility>
+
+#include "passes/tune.h"
+
+namespace ketway {
+namespace {
+
+TUNE(kDecay, 0.5);
+TUNE(kHorizon, 5);
+TUNE(kScale, 3.5);
+TUNE(kPower, 0.7);
+TUNE(kFocus, 4);
+TUNE(kLateness, 0.1);
+TUNE(kOffset, 1);
+TUNE(kDepthWeight, 0);
+TUNE(kNoise, 0.02);
+TUNE(kTaskScale, 1);
+// After this many swaps that finish no task, only the nearest task is worked on.
+constexpr int kPatience = 12;
+
+struct State {
+  Progress progress;
+  float outlook = 0;  // the correction for the tasks near the front
+  int price = 0;
+  int idle_steps = 0;
+  int trail = -1;
+};
+
+struct Move {
+  float score;
+  int state;
+  Swap swap;
+  Quote quote;
+};
+
+struct Footprint {
+  int previous;
+  Swap swap;
+};
+
+class Beam {
+ public:
+  Beam(const Schedule& schedule, const Graph& graph, const BeamOptions& options)
+      : schedule_(schedule),
+        graph_(graph),
+        options_(options),
+        random_(options.seed),
+        horizon_(int(kHorizon)),
+        states_(options.width),
+        children_(options.width),
+        marks_(schedule.firsts.size()),
+        seen_(std::bit_ceil(8u * options.width)) {
+    for (float weight = 1; int(weights_.size()) <= horizon_; weight *= kDecay)
+      weights_.push_back(weight);
+    for (int d = 0; d <= graph.size(); ++d) {
+      const float needed = d < 2 ? 0 : kScale * std::pow(float(d - 1), kPower);
+      excess_.push_back(needed - kOffset * options.task_price);
+    }
+  }
+
+  Route run(const Placement& start) {
+    best_ = {.start = start, .end = start, .swaps = {}, .price = std::numeric_limits<int>::max()};
+    states_[0].progress = Progress(schedule_, graph_, start, options_.freedom, journal_);
+    live_ = !finishes(states_[0]);
+    while (live_ > 0) step();
+    for (int i = best_trail_; i >= 0; i = trail_[i].previous) best_.swaps.push_back(trail_[i].swap);
+    std::ranges::reverse(best_.swaps);
+    return std::move(best_);
+  }
+
+ private:
+  void step() {
+    moves_.clear();
+    for (int i = 0; i < live_; ++i) propose(i);
+    best_.work += live_;
+    const auto last = moves_.begin() + std::min<size_t>(moves_.size(), 3 * options_.width);
+    const auto better = [](const Move& a, const Move& b) {
+      return std::tie(a.score, a.state, a.swap.from, a.swap.to) <
+             std::tie(b.score, b.state, b.swap.from, b.swap.to);
+    };
+    std::nth_element(moves_.begin(), last, moves_.end(), better);
+    std::sort(moves_.begin(), last, better);
+    std::ranges::fill(seen_, 0);
+    live_ = 0;
+    for (auto move = moves_.begin(); move != last && live_ < options_.width; ++move) {
+      if (is_new(states_[move->state].progress.hash_after(move->swap)))
+        live_ += make(*move, children_[live_]);
+    }
+    std::swap(states_, children_);
+  }
+
+  bool is_new(uint64_t hash) {
+    hash |= 1;
+    size_t slot = hash >> 32;
+    while (seen_[slot &= seen_.size() - 1] != 0) {
+      if (seen_[slot++] == hash) return false;
+    }
+    seen_[slot] = hash;
+    return true;
+  }
+
+  // Offers the swaps that bring the wires of the most urgent tasks closer.
+  void propose(int index) {
+    const State& state = states_[index];
+    const Progress& progress = state.progress;
+    const size_t first = moves_.size();
+    const float base = float(state.price) +
+                       kTaskScale * options_.task_price * float(progress.tasks_left()) +
+                       state.outlook;
+    for (const auto& [_, task] : focus(state)) {
+      const Progress::Waiting& waiting = progress.front()[task];
+      for (const auto& [mover, goal] : {std::pair{waiting.a, waiting.b}, {waiting.b, waiting.a}}) {
+        const Site from = progress.cursor(mover).site;
+        const uint16_t* distances = graph_.distances_from(progress.cursor(goal).site);
+        for (Site to : graph_.neighbours(from)) {
+          if (distances[to] >= distances[from] || is_offered(first, {from, to})) continue;
+          const Quote quote = progress.quote({from, to});
+          if (state.price + quote.price >= best_.price) continue;
+          const int depth = std::max({progress.depth(), progress.clock(from) + quote.price,
+                                      progress.clock(to) + quote.price});
+          const float change =
+              gain(progress, from, to) + gain(progress, to, from) + kDepthWeight * float(depth);
+          moves_.push_back({base + float(quote.price) + change + kNoise * random_.fraction(),
+                            index,
+                            {from, to},
+                            quote});
+        }
+      }
+    }
+  }
+
+  bool is_offered(size_t first, Swap swap) const {
+    return std::any_of(moves_.begin() + first, moves_.end(), [&](const Move& move) {
+      return std::minmax(move.swap.from, move.swap.to) == std::minmax(swap.from, swap.to);
+    });
+  }
+
+  // The waiting tasks that are closest to being done and earliest in the circuit.
+  std::span<const std::pair<float, int>> focus(const State& state) {
+    const Progress& progress = state.progress;
+    const size_t size = state.idle_steps > kPatience ? 1 : size_t(kFocus);
+    focus_.clear();
+    int index = 0;
+    for (const Progress::Waiting& task : progress.front()) {
+      const int distance =
+          graph_.distance(progress.cursor(task.a).site, progress.cursor(task.b).site);
+      const std::pair entry{
+          float(distance) + kLateness * float(schedule_.stops[task.position].level), index++};
+      if (focus_.size() == size && !(entry < focus_.back())) continue;
+      if (focus_.size() == size) focus_.pop_back();
+      focus_.insert(std::ranges::upper_bound(focus_, entry), entry);
+    }
+    return focus_;
+  }
+
+  // Calls `visit` with the partner and the weight of each task near the front of a wire.
+  template <class Visit>
+  void look_ahead(const Progress& progress, Wire w, Visit&& visit) const {
+    const Progress::Cursor& cursor = progress.cursor(w);
+    const auto offer = [&](const Stop& stop, int rank) {
+      const Progress::Cursor& other = progress.cursor(stop.partner);
+      rank += std::max(0, stop.partner_start - other.done);
+      if (rank <= horizon_) visit(stop.partner, other.site, weights_[rank]);
+    };
+    const Stop* stop = &schedule_.stops[cursor.open];
+    for_each_bit(cursor.pending, [&](int bit) { offer(stop[bit], 0); });
+    for (stop += stop->group_size; stop->start - cursor.done <= horizon_; ++stop) {
+      offer(*stop, stop->start - cursor.done);
+    }
+  }
+
+  // How the outlook changes when the wire on `from`, if any, goes to `to`.
+  float gain(const Progress& progress, Site from, Site to) const {
+    if (progress.wire_at(from) == kNoWire) return 0;
+    const uint16_t *before = graph_.distances_from(from), *after = graph_.distances_from(to);
+    float change = 0;
+    look_ahead(progress, progress.wire_at(from), [&](Wire, Site site, float weight) {
+      change += weight * (excess_[after[site]] - excess_[before[site]]);
+    });
+    return change;
+  }
+
+  // The part of the outlook that concerns the marked wires.
+  float outlook_of_marked(const Progress& progress) const {
+    float total = 0;
+    for (Wire w : marked_) {
+      const uint16_t* distances = graph_.distances_from(progress.cursor(w).site);
+      look_ahead(progress, w, [&](Wire partner, Site site, float weight) {
+        total += (marks_[partner] ? 0.5f : 1.0f) * weight * excess_[distances[site]];
+      });
+    }
+    return total;
+  }
+
+  // Makes a move's state, and says whether it is worth going on from.
+  bool make(const Move& move, State& child) {
+    const State& parent = states_[move.state];
+    child = parent;
+    child.progress.apply(move.swap, move.quote, journal_);
+    child.price += move.quote.price;
+    child.idle_steps = journal_.positions.empty() ? parent.idle_steps + 1 : 0;
+    child.trail = int(trail_.size());
+    trail_.push_back({parent.trail, move.swap});
+    if (finishes(child)) return false;
+    marked_.clear();
+    for (Wire w : journal_.wires) {
+      if (!std::exchange(marks_[w], 1)) marked_.push_back(w);
+    }
+    child.outlook += outlook_of_marked(child.progress) - outlook_of_marked(parent.progress);
+    for (Wire w : marked_) marks_[w] = 0;
+    return true;
+  }
+
+  bool finishes(const State& state) {
+    if (state.progress.tasks_left() > 0) return false;
+    if (state.price < best_.price) {
+      best_.price = state.price;
+      best_.depth = state.progress.depth();
+      best_.end = state.progress.placement();
+      best_trail_ = state.trail;
+    }
+    return true;
+  }
+
+  const Schedule& schedule_;
+  const Graph& graph_;
+  const BeamOptions options_;
+  Random random_;
+  const int horizon_;
+  std::vector<float> weights_;  // by the number of tasks that must come first
+  std::vector<float> excess_;   // what a task costs above the average, by distance
+  std::vector<State> states_, children_;
+  int live_ = 0;
+  std::vector<Footprint> trail_;
+  Route best_;
+  int best_trail_ = -1;
+
+  // Scratch space.
+  std::vector<Move> moves_;
+  std::vector<std::pair<float, int>> focus_;
+  std::vector<uint8_t> marks_;
+  std::vector<Wire> marked_;
+  std::vector<uint64_t> seen_;
+  Progress::Journal journal_;
+};
+
+}  // namespace
+
+Route find_route(const Schedule& schedule, const Graph& graph, const Placement& start,
+                 const BeamOptions& options) {
+  return Beam(schedule, graph, options).run(start);
+}
+
+}  // namespace ketway

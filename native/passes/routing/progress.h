@@ -1,0 +1,102 @@
+// A circuit part of the way through routing: where its wires are, and which tasks are done.
+// A task is done as soon as it is ready and its wires are neighbours.
+#pragma once
+
+#include <bit>
+
+#include "passes/random.h"
+#include "passes/routing/graph.h"
+#include "passes/routing/schedule.h"
+
+namespace ketway {
+
+struct Freedom {
+  bool initial_layout = true;  // sites that no gate has touched may trade wires for nothing
+  bool spares = true;          // a site without a wire is in |0>, so a swap with it takes two gates
+};
+
+struct Swap {
+  Site from, to;
+};
+
+enum class SwapKind : uint8_t { kPlain, kRelabelling, kIntoSpare, kMerged };
+
+struct Quote {
+  SwapKind kind;
+  int price;
+  int position = -1;  // of the task that it merges with
+};
+
+template <class Visit>
+void for_each_bit(uint64_t bits, Visit&& visit) {
+  for (; bits; bits &= bits - 1) visit(std::countr_zero(bits));
+}
+
+class Progress {
+ public:
+  struct Cursor {
+    uint64_t pending;      // the tasks of the open group that are left
+    uint64_t movable;      // the done tasks of the latest group begun, which could still be put off
+    int32_t open, latest;  // the starts of those two groups
+    int32_t done;          // the wire's first position, plus the number of its done tasks
+    Site site;
+  };
+
+  // A task that is ready, but whose wires are apart.
+  struct Waiting {
+    int16_t a, b;
+    int32_t position;
+  };
+
+  // What a move did, for callers that want to know.
+  struct Journal {
+    std::vector<int32_t> positions;  // of the tasks done, in order
+    std::vector<Wire> wires;         // that moved or advanced, perhaps with repeats
+  };
+
+  Progress() = default;
+  Progress(const Schedule& schedule, const Graph& graph, const Placement& start, Freedom freedom,
+           Journal& journal);
+
+  Quote quote(Swap swap) const;
+  void apply(Swap swap, const Quote& quote, Journal& journal);
+
+  const Cursor& cursor(Wire w) const { return cursors_[w]; }
+  Wire wire_at(Site s) const { return sites_[s].wire; }
+  std::span<const Waiting> front() const { return front_; }
+  int tasks_left() const { return tasks_left_; }
+  Placement placement() const;
+  // Equal for states with the same placement and the same tasks done.
+  uint64_t hash_after(Swap swap) const;
+  // The time at which a site is next free, in two-qubit gates.
+  int clock(Site s) const { return sites_[s].clock; }
+  int depth() const { return depth_; }
+
+ private:
+  struct SiteState {
+    int16_t wire;
+    bool untouched;
+    int32_t clock;
+  };
+
+  const Stop& stop(int position) const { return schedule_->stops[position]; }
+  bool is_adjacent(Wire a, Wire b) const {
+    return graph_->distance(cursors_[a].site, cursors_[b].site) <= 1;
+  }
+  int find_movable(Wire a, Wire b) const;
+  void open_group(Wire w, Journal& journal);
+  void advance(Wire w, int position, Journal& journal);
+  void run_started(Journal& journal);
+  void occupy(Site a, Site b, int duration);
+
+  const Schedule* schedule_ = nullptr;
+  const Graph* graph_ = nullptr;
+  std::vector<Cursor> cursors_;
+  std::vector<SiteState> sites_;
+  std::vector<Waiting> front_;
+  uint64_t hash_ = 0;
+  int tasks_left_ = 0, depth_ = 0;
+  bool spares_ = false;
+};
+
+}  // namespace ketway

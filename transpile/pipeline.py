@@ -1,0 +1,58 @@
+"""From a program to a circuit that a device can run. docs/transpiler.md describes the steps."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ketway.ir.circuit import Circuit, Layout
+from ketway.ir.expand import expand
+from ketway.ir.operations import relabel
+from ketway.transpile.blocks import BlockCompiler
+from ketway.transpile.compilation import Compilation
+from ketway.transpile.device import Device
+from ketway.transpile.features import fit_features
+from ketway.transpile.gate_set import gate_set_of
+from ketway.transpile.problem import Settings
+from ketway.transpile.region import choose_region
+
+
+def compile(
+    circuit: Circuit,
+    device: Device | None = None,
+    *,
+    effort: int = 2,
+    seed: int = 0,
+    tolerance: float = 1e-9,
+    assume_zero: bool = False,
+) -> Compilation:
+    """Optimises a circuit, and places and routes it on `device`, in the device's own gates.
+
+    Without a device the result is in `u` and `cx`, and every qubit stays where it is.
+
+    `effort` goes from 0, which only makes the circuit legal, to 3; more never gives more two-qubit
+    gates. The result depends on `seed`, but not on the machine's cores or load. A two-qubit block
+    may be replaced by a cheaper one within an average gate infidelity of `tolerance`. With
+    `assume_zero`, the result need only be right when every qubit starts in |0>.
+    """
+    if effort not in range(4):
+        raise ValueError(f"effort must be 0, 1, 2 or 3, not {effort!r}")
+    if not 0 <= tolerance < 1:
+        raise ValueError(f"tolerance must be at least 0 and less than 1, not {tolerance!r}")
+    gates = gate_set_of(device)
+    circuit = expand(circuit)
+    if device:
+        circuit = fit_features(circuit, device)
+    region, start = choose_region(circuit, device)
+    compiler = BlockCompiler(region, gates, Settings(int(effort), seed, tolerance, assume_zero))
+    body, initial, final = compiler.compile_program(
+        circuit.body, circuit.num_qubits, start, pinned=circuit.physical, in_place=not device
+    )
+    layout = Layout(*(tuple(region.qubits[s] for s in sites) for sites in (initial, final)))
+    if not device:
+        return Compilation(replace(circuit, body=body), compiler.error, layout)
+    if region.qubits != tuple(range(len(region.qubits))):
+        body = tuple(relabel(op, region.qubits) for op in body)
+    compiled = Circuit(
+        device.num_qubits, body, circuit.variables, physical=True, layout=layout, name=circuit.name
+    )
+    return Compilation(compiled, compiler.error, layout)
