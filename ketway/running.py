@@ -29,6 +29,7 @@ def run(
         KetwayError: For an unbound input, a fault at run time, or a simulation that is too large.
     """
     from ketway.backends.catalogue import find_backend
+    from ketway.ir.expand import expand
 
     shots = operator.index(shots)
     if not 1 <= shots <= MAX_SHOTS:
@@ -36,7 +37,7 @@ def run(
     chosen = find_backend(backend)
     check_bound(circuit)
     with located(Place(circuit.name)):
-        return chosen.run(with_measurements(circuit), shots=shots, seed=seed)
+        return chosen.run(with_measurements(expand(circuit)), shots=shots, seed=seed)
 
 
 def with_measurements(circuit: Circuit) -> Circuit:

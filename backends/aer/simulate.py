@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 
 from ketway.backends.aer.interpreter import Outcome
-from ketway.backends.aer.memory import too_large, widest_statevector
+from ketway.backends.aer.memory import budget, too_large, widest_statevector
 from ketway.backends.aer.translate import Translation
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError
@@ -30,7 +30,11 @@ def simulate(
     translation = Translation(circuit)
     repeats = shots if first_dynamic(circuit.body) else 1
     method = "stabilizer" if is_clifford else _method(translation.circuit, repeats)
-    data = _execute(translation.circuit, method=method, shots=shots, seed_simulator=seed)
+    options: dict[str, Any] = {"method": method, "shots": shots, "seed_simulator": seed}
+    if method == "statevector" and repeats > 1:
+        # Shots share a state until their measurements differ, in as many states as fit.
+        options |= {"shot_branching_enable": True, "max_memory_mb": budget() >> 20}
+    data = _execute(translation.circuit, **options)
     counts = data.get("counts", {"0x0": shots})
     return method, [(translation.values(int(word, 16)), count) for word, count in counts.items()]
 

@@ -64,15 +64,14 @@ class Translation:
                 target._append(CircuitInstruction(operation, [self._qubits[q] for q in qubits]))
 
     def _add_branch(self, target: QuantumCircuit, branch: If) -> None:
-        test = as_test(branch.condition)
-        assert test is not None
         written = [op.bits[0] for op in walk([branch]) if isinstance(op, Measure)]
-        clbits = list(dict.fromkeys(map(self._clbit, [*bits_in(test), *written])))
+        read = [bit for op in walk([branch]) if isinstance(op, If) for bit in bits_in(_test(op))]
+        clbits = list(dict.fromkeys(map(self._clbit, [*read, *written])))
         qubits = [self._qubits[q] for q in sorted(qubits_of([branch]))]
         if qubits:
             blocks = [branch.then, branch.otherwise] if branch.otherwise else [branch.then]
             bodies = [self._fill(QuantumCircuit(qubits, clbits), block) for block in blocks]
-            target.append(IfElseOp(self._condition(test), *bodies), qubits, clbits)
+            target.append(IfElseOp(self._condition(_test(branch)), *bodies), qubits, clbits)
 
     def _condition(self, test: Test) -> Any:
         if isinstance(test, AllOf):
@@ -80,6 +79,12 @@ class Translation:
         else:
             condition = expr.lift(self._clbit(test.bit))
         return condition if test.holds else expr.logic_not(condition)
+
+
+def _test(branch: If) -> Test:
+    test = as_test(branch.condition)
+    assert test is not None
+    return test
 
 
 def _balanced(join: Callable[[Any, Any], Any], parts: Sequence[Any]) -> Any:

@@ -13,6 +13,7 @@ from ketway.ir.classical import Binary, Bit, Const, Expr, Value, Variable, reads
 from ketway.ir.conditions import without_widening
 from ketway.ir.errors import KetwayError, Place, located
 from ketway.ir.evaluate import evaluate
+from ketway.ir.expand import expand
 from ketway.ir.gate_run import GateRun
 from ketway.ir.lines import GateLines, one_line
 from ketway.ir.operations import (
@@ -48,6 +49,7 @@ class _Guard(NamedTuple):
 def qasm2_chunks(circuit: Circuit) -> Iterator[str]:
     """The text in pieces of bounded size. Any fault is raised before the first."""
     check_bound(circuit)
+    circuit = expand(circuit)
     with located(Place(circuit.name)):
         return chain([header(circuit, 2)], _Writer(circuit).program())
 

@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Const, Variable
+from ketway.ir.expand import expand
 from ketway.ir.gate_run import GateRun
 from ketway.ir.lines import GateLines, number_text, one_line
 from ketway.ir.operations import (
@@ -38,6 +39,7 @@ _ANNOTATION = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*( .*)?", re.ASCII)
 
 def qasm3_chunks(circuit: Circuit) -> Iterator[str]:
     """The text in pieces of bounded size, so that it can be stored without being held whole."""
+    circuit = expand(circuit)
     yield header(circuit, 3)
     yield from _Writer(circuit).program()
 

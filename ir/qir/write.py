@@ -10,6 +10,7 @@ from typing import get_args
 from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, KetwayWarning, Place, located
+from ketway.ir.expand import expand
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Delay, qubits_of, walk
 from ketway.ir.qir.options import Consumer, Profile, Version
@@ -31,7 +32,7 @@ def qir_chunks(
     _check_choice("consumer", consumer, get_args(Consumer))
     _check_choice("profile", profile, (None, *get_args(Profile)))
     check_bound(circuit)
-    circuit = replace(circuit, body=without_scopes(circuit.body))
+    circuit = replace(circuit, body=without_scopes(expand(circuit).body))
     if any(isinstance(op, Delay) for op in walk(circuit.body)):
         warnings.warn("QIR has no delays, so they are left out", KetwayWarning, stacklevel=3)
     width = max(qubits_of(circuit.body), default=-1) + 1 if circuit.physical else circuit.num_qubits

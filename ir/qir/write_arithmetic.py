@@ -80,13 +80,10 @@ class Arithmetic:
         a, b = self._widened(left), self._widened(right)
         if operator in ("<<", ">>"):
             return self._narrowed(self._shift(operator, a, b, left.type), type)
-        sign = (
-            "s"
-            if left.type.kind == "int" or (left.type.bits < 64 and right.type.kind == "int")
-            else "u"
-        )
-        name = _ON_INTEGERS.get(operator) or sign + {"/": "div", "%": "rem"}[operator]
-        return self._narrowed(self._int(name, a, b), type)
+        if operator in "/%":
+            signed = left.type.kind == "int" or (left.type.bits < 64 and right.type.kind == "int")
+            return self._narrowed(self._divide(operator, a, b, signed=signed), type)
+        return self._narrowed(self._int(_ON_INTEGERS[operator], a, b), type)
 
     def function(self, name: str, arguments: Sequence[Operand], type: Type) -> Operand:
         value = arguments[0]
@@ -187,6 +184,18 @@ class Arithmetic:
         if operator not in ("==", "!="):
             name = ("u" if left.type.kind != "int" and left.type.bits == 64 else "s") + name
         return self._int(f"icmp {name}", self._widened(left), self._widened(right))
+
+    def _divide(self, operator: str, value: str, divisor: str, *, signed: bool) -> str:
+        """Never traps: not on the lowest integer over -1, nor on a 0 that `&&` should skip."""
+        name = ("s" if signed else "u") + ("div" if operator == "/" else "rem")
+        if divisor.isdigit() and divisor != "0":
+            return self._int(name, value, divisor)
+        divisor = self._select(self._int("icmp eq", divisor, 0), "1", divisor)
+        if signed:
+            negates = self._int("icmp eq", divisor, -1)
+            value = self._select(negates, self._int("sub", "0", value), value)
+            divisor = self._select(negates, "1", divisor)
+        return self._int(name, value, divisor)
 
     def _shift(self, operator: str, value: str, places: str, type: Type) -> str:
         """LLVM leaves a shift of 64 places or more undefined."""

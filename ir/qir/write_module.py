@@ -28,7 +28,7 @@ class Module:
         self.computed_types: set[str] = set()
         self.has_loops = False
         self.block = "entry"
-        self._version, self._consumer = version, consumer
+        self._version, self.consumer = version, consumer
         typed = ("%Qubit*", "%Result*", "i8*")
         self._qubit, self._result, self._text = typed if version == 1 else ("ptr",) * 3
         self._numbers = count()
@@ -85,9 +85,9 @@ class Module:
 
     def barrier(self, qubits: Sequence[int]) -> None:
         """No spelling is portable, so the portable form has none."""
-        if self._consumer == "qdk":
+        if self.consumer == "qdk":
             self._call("qis__barrier__body", [])
-        elif self._consumer == "quantinuum" and 0 < len(qubits) <= _WIDEST_QUANTINUUM_BARRIER:
+        elif self.consumer == "quantinuum" and 0 < len(qubits) <= _WIDEST_QUANTINUUM_BARRIER:
             self._call(f"qis__barrier{len(qubits)}__body", [*map(self._on_qubit, qubits)])
 
     def read(self, result: int) -> str:

@@ -67,19 +67,27 @@ class Variables:
         measured: set[Cell] = set()
         self._find_computed(circuit.body, measured)
         self._computed |= {cell for v in recorded(circuit) for cell in cells_of(v)} - measured
+        self._read_at_once: set[Cell] = set()
+        if module.consumer == "quantinuum":
+            # Its compiler ties a result to the last measurement, and the first read, in the text.
+            nested = (inner for op in circuit.body for inner in blocks_of(op))
+            self._computed |= {cell for block in nested for cell in _cells_written(block)}
+            self._read_at_once = {cell for op in walk(circuit.body) for cell in _cells_read(op)}
 
     def result_holding(self, cell: Cell) -> int | None:
         return None if isinstance(cell, Variable) or cell in self._computed else self._result(cell)
 
     def changed_by(self, block: Block) -> list[Cell]:
         """The SSA cells that a block may write."""
-        cells = (cell for op in walk(block) for item in _written(op) for cell in cells_of(item))
-        return [cell for cell in dict.fromkeys(cells) if self.result_holding(cell) is None]
+        cells = dict.fromkeys(_cells_written(block))
+        return [cell for cell in cells if self.result_holding(cell) is None]
 
     def measure(self, qubit: int, bit: Bit | None) -> None:
         self._module.measure(qubit, self._result(bit))
         if bit and self.result_holding(cells_of(bit)[0]) is None:
             self._store(bit, Operand(self._module.read(self._result(bit)), BIT))
+        elif bit in self._read_at_once:
+            self._module.read(self._result(bit))
 
     def assign(self, target: Variable | Bit, value: Expr) -> None:
         if isinstance(target, Variable) and target.type.kind == "bit":
@@ -163,6 +171,10 @@ def _written(op: Operation) -> Iterable[Variable | Bit]:
     if isinstance(op, Measure):
         return filter(None, op.bits)
     return [op.target] if isinstance(op, Assign) else []
+
+
+def _cells_written(block: Block) -> Iterator[Cell]:
+    return (cell for op in walk(block) for item in _written(op) for cell in cells_of(item))
 
 
 def _cells_read(op: Operation) -> Iterator[Cell]:
