@@ -17,7 +17,7 @@ from ketway.ir.qir.options import Consumer, Profile, Version
 from ketway.ir.qir.write_adaptive import write_adaptive
 from ketway.ir.qir.write_base import BaseProgram, Obstacle, plan_base, write_base
 from ketway.ir.qir.write_module import Module
-from ketway.ir.static import without_scopes
+from ketway.ir.static import without_first_resets, without_scopes
 
 
 def qir_chunks(
@@ -32,7 +32,9 @@ def qir_chunks(
     _check_choice("consumer", consumer, get_args(Consumer))
     _check_choice("profile", profile, (None, *get_args(Profile)))
     check_bound(circuit)
-    circuit = replace(circuit, body=without_scopes(expand(circuit).body))
+    # Deferring adds gates between any qubits, so it must come before compiling for a device.
+    circuit = deferred_for_base(circuit) if profile == "base" and not circuit.layout else circuit
+    circuit = _plain(circuit)
     if any(isinstance(op, Delay) for op in walk(circuit.body)):
         warnings.warn("QIR has no delays, so they are left out", KetwayWarning, stacklevel=3)
     width = max(qubits_of(circuit.body), default=-1) + 1 if circuit.physical else circuit.num_qubits
@@ -48,6 +50,16 @@ def qir_chunks(
     return module.chunks("adaptive")
 
 
+def deferred_for_base(circuit: Circuit) -> Circuit:
+    """The program with its measurements moved to the end, if the Base profile needs that."""
+    from ketway.ir.defer import defer_measurements
+
+    if isinstance(plan_base(plain := _plain(circuit)), BaseProgram):
+        return circuit
+    plain = replace(plain, body=without_first_resets(plain.body))
+    return defer_measurements(plain, "QIR's Base profile")
+
+
 def to_bitcode(text: str) -> bytes:
     """Assembles and verifies a module. LLVM makes every pointer opaque, so this is for QIR 2."""
     import pyqir
@@ -56,6 +68,10 @@ def to_bitcode(text: str) -> bytes:
     if fault := module.verify():
         raise RuntimeError(f"ketway wrote invalid QIR: {fault}")
     return module.bitcode
+
+
+def _plain(circuit: Circuit) -> Circuit:
+    return replace(circuit, body=without_scopes(expand(circuit).body))
 
 
 def _check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:

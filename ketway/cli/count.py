@@ -1,0 +1,32 @@
+"""`ketway count`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+import click
+
+from ketway.cli.options import load_program, program_options
+from ketway.cli.output import json_text, print_table
+from ketway.ir import counts
+from ketway.ir.classical import Value
+
+
+@click.command()
+@program_options
+@click.option("--json", "as_json", is_flag=True, help="Print the counts as JSON.")
+def count(*, file: str, parameters: dict[str, Value], as_json: bool) -> None:
+    """Count the qubits and gates of FILE, as it is written."""
+    found = counts.count(load_program(file, parameters))
+    if as_json:
+        click.echo(json_text(asdict(found)), nl=False)
+        return
+    rows = [
+        ("qubits", found.qubits),
+        ("gates", found.gates),
+        *((f"  {name}", total) for name, total in found.by_name.items()),
+        ("two-qubit gates", found.two_qubit_gates),
+        ("measurements", found.measurements),
+        ("resets", found.resets),
+    ]
+    print_table([(label, f"{total:,}") for label, total in rows], numbers=(1,))

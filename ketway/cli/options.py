@@ -1,0 +1,120 @@
+"""The arguments that several commands share."""
+
+from __future__ import annotations
+
+import ast
+import math
+import operator
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import click
+
+import ketway
+from ketway.cli.output import STANDARD_STREAM
+from ketway.ir.classical import Value
+from ketway.ir.source import read_stream
+
+Command = TypeVar("Command", bound=Callable[..., None])
+Binding = tuple[str, Value]
+
+_CONSTANTS: dict[str, Value] = {
+    "pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "true": True, "false": False,
+}  # fmt: skip
+_OPERATORS: dict[type, Callable[..., Value]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+
+
+class _BindingType(click.ParamType):
+    name = "NAME=VALUE"
+
+    def convert(self, value: str, param: Any, ctx: click.Context | None) -> Binding:
+        name, _, text = value.partition("=")
+        try:
+            return name.strip(), _number(ast.parse(text.strip(), mode="eval").body)
+        except (SyntaxError, ValueError, ArithmeticError, RecursionError):
+            self.fail(f"'{value}' is not like theta=0.25, theta=-pi/2, n=3 or c=0b101.", param, ctx)
+
+
+def _number(node: ast.expr) -> Value:
+    match node:
+        case ast.Constant(int(value) | float(value)):
+            return value
+        case ast.Name(name) if name in _CONSTANTS:
+            return _CONSTANTS[name]
+        case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
+            return _OPERATORS[type(op)](_number(operand))
+        case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+            return _OPERATORS[type(op)](_number(left), _number(right))
+    raise ValueError
+
+
+def _distinct(_: click.Context, __: click.Parameter, bindings: Sequence[Binding]) -> object:
+    values: dict[str, Value] = {}
+    for name, value in bindings:
+        if values.setdefault(name, value) != value:
+            raise click.BadParameter(f"'{name}' is given two values.")
+    return values
+
+
+def _not_nan(_: click.Context, __: click.Parameter, value: float) -> float:
+    if math.isnan(value):
+        raise click.BadParameter("nan is not a number.")
+    return value
+
+
+def program_options(command: Command) -> Command:
+    """Adds the arguments of `load_program`."""
+    command = click.option(
+        "-p",
+        "--parameter",
+        "parameters",
+        type=_BindingType(),
+        multiple=True,
+        callback=_distinct,
+        help="Give an input of the program a value, as in theta=pi/4. May be repeated.",
+    )(command)
+    return click.argument("file")(command)
+
+
+def load_program(file: str, parameters: dict[str, Value]) -> ketway.Circuit:
+    if file == STANDARD_STREAM:
+        circuit = ketway.loads(read_stream(sys.stdin.buffer, "<stdin>"), name="<stdin>")
+    else:
+        circuit = ketway.load(file)
+    return circuit.bind(parameters) if parameters else circuit
+
+
+def compiler_options(command: Command) -> Command:
+    """Adds `--device` and the arguments of `ketway.compile` but the seed."""
+    options = [
+        click.option("--device", metavar="D", help="A name, a shape such as grid:5x4, or a file."),
+        click.option(
+            "--effort",
+            type=click.IntRange(0, 3),
+            default=2,
+            show_default=True,
+            help="How hard to search for fewer gates.",
+        ),
+        click.option(
+            "--tolerance",
+            type=click.FloatRange(0, 1, max_open=True),
+            default=1e-9,
+            show_default=True,
+            callback=_not_nan,
+            help="The infidelity allowed in replacing a block. 0 is exact.",
+        ),
+        click.option(
+            "--assume-zero", is_flag=True, help="Let passes assume that all qubits start in |0>."
+        ),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
