@@ -97,6 +97,8 @@ class Module:
 
     def record(self, kind: str, type: str, value: object, label: str) -> None:
         """Records an output: `kind` is "tuple", "array", "bool", "int" or "double"."""
+        # A runtime reads a `bool` as a byte, whose other bits LLVM clears only when told to.
+        type = "i1 zeroext" if type == "i1" else type
         self._call(f"rt__{kind}_record_output", [(type, str(value)), self._label(label)])
 
     def record_result(self, result: int, label: str) -> None:

@@ -32,7 +32,7 @@ _OPERATORS: dict[type, Callable[..., Value]] = {
 }
 
 
-class _BindingType(click.ParamType):
+class _BindingType(click.ParamType[Binding]):
     name = "NAME=VALUE"
 
     def convert(self, value: str, param: Any, ctx: click.Context | None) -> Binding:

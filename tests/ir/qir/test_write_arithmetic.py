@@ -22,7 +22,7 @@ from ketway.ir.classical import (
 )
 from ketway.ir.errors import KetwayError
 from ketway.ir.evaluate import convert, evaluate, wrap
-from ketway.ir.operations import Assign
+from ketway.ir.operations import Assign, If, Reset
 from support.qir import qirrunner_records
 
 INTEGERS = [Type(kind, width) for kind in ("int", "uint") for width in (1, 3, 32, 63, 64)]
@@ -106,6 +106,17 @@ def test_operators_and_casts_give_the_values_that_openqasm_defines(type):
         for e, got, want in results
         if got != pytest.approx(want, rel=1e-14) or (isinstance(want, int) and got != want)
     ] == []
+
+
+def test_a_bool_is_recorded_without_stray_upper_bits():
+    flag = Variable("flag", BOOL, "output")
+    flip = Assign(flag, Unary("!", flag, BOOL))
+    first = Variable("first", BOOL, "output")
+    branch = If(first, (Reset((0,)),))
+
+    text = Circuit(1, (flip, flip, branch), (first, flag)).to_qir()
+
+    assert qirrunner_records(text, 1)[0][-1] == ("BOOL", "false", "flag")
 
 
 def test_one_bit_of_an_integer_is_read_and_written():
