@@ -3,6 +3,7 @@
 from ketway.backends.backend import Result
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, KetwayWarning
+from ketway.loading import load, loads
 from ketway.running import run
 from ketway.transpile.compilation import Compilation
 from ketway.transpile.device import Device
@@ -16,5 +17,7 @@ __all__ = [
     "KetwayWarning",
     "Result",
     "compile",
+    "load",
+    "loads",
     "run",
 ]

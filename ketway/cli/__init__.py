@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+from ketway.cli.check import check
 from ketway.cli.count import count
 from ketway.cli.devices import devices
 from ketway.cli.messages import ReportingGroup
@@ -19,5 +20,6 @@ def main() -> None:
 
 main.add_command(transpile)
 main.add_command(run)
+main.add_command(check)
 main.add_command(count)
 main.add_command(devices)

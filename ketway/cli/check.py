@@ -1,0 +1,40 @@
+"""`ketway check`."""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+from ketway.cli.messages import plural, say
+from ketway.cli.output import STANDARD_STREAM
+from ketway.ir.errors import KetwayError
+from ketway.ir.source import read_bytes, read_stream
+from ketway.loading import find_faults
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+def check(*, files: tuple[str, ...]) -> None:
+    """Report all the errors in each FILE, without compiling it."""
+    errors = warnings = 0
+    for file in files:
+        faults, cautions = _faults_of(file)
+        for message in [*cautions, *map(str, faults)]:
+            say(message)
+        errors += len(faults)
+        warnings += len(cautions)
+    found = plural(errors, "error") if errors else "No errors"
+    noted = f" and {plural(warnings, 'warning')}" if warnings else ""
+    say(f"{found}{noted} in {plural(len(files), 'file')}.")
+    if errors:
+        sys.exit(1)
+
+
+def _faults_of(file: str) -> tuple[list[KetwayError], list[str]]:
+    try:
+        if file == STANDARD_STREAM:
+            return find_faults(read_stream(sys.stdin.buffer, "<stdin>"), "<stdin>")
+        return find_faults(read_bytes(file), file)
+    except KetwayError as error:
+        return [error], []
