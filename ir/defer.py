@@ -55,12 +55,7 @@ def remove_feed_forward(circuit: Circuit, target: str) -> Circuit:
     Args:
         target: What lacks feed-forward, for messages: "the device 'x'".
     """
-    circuit = expand(circuit)
-    if not any(map(_is_feed_forward, walk(circuit.body))):
-        return circuit
-    with located(Place(circuit.name)):
-        body = tidy(_Controls(target).block(circuit.body, _ALWAYS))
-    return expand(_without_idle_locals(replace(circuit, body=body)))
+    return expand(_with_controls(circuit, target))
 
 
 def defer_measurements(circuit: Circuit, target: str) -> Circuit:
@@ -69,7 +64,7 @@ def defer_measurements(circuit: Circuit, target: str) -> Circuit:
     Args:
         target: What lacks mid-circuit measurement, for messages.
     """
-    circuit = remove_feed_forward(circuit, target)
+    circuit = _with_controls(circuit, target)
     body = circuit.body
     end = max((i + 1 for i, op in enumerate(body) if _acts(op)), default=0)
     mover = _Mover(target)
@@ -77,15 +72,30 @@ def defer_measurements(circuit: Circuit, target: str) -> Circuit:
         gates = tuple(mover.without_measurements(body[:end]))
         deferred = tuple(mover.deferred)
         tuple(mover.without_measurements(body[end:]))  # These stay, but may not measure twice.
-    return replace(circuit, body=tidy([*gates, *deferred, *body[end:]])) if deferred else circuit
+    if deferred:
+        circuit = replace(circuit, body=tidy([*gates, *deferred, *body[end:]]))
+    return expand(circuit)
 
 
-def disturbed_qubits(op: GateRun | SymbolicGate | Reset) -> set[int]:
+def _with_controls(circuit: Circuit, target: str) -> Circuit:
+    circuit = expand(circuit)
+    if not any(map(_is_feed_forward, walk(circuit.body))):
+        return circuit
+    with located(Place(circuit.name)):
+        body = tidy(_Controls(target).block(circuit.body, _ALWAYS))
+    return _without_idle_locals(replace(circuit, body=body))
+
+
+def _disturbed(op: Operation) -> set[int]:
     """The qubits whose value, were it measured, the operation might change."""
     if isinstance(op, Reset):
         return set(op.qubits)
+    if isinstance(op, Call) and isinstance(op.target, Box):
+        return {op.qubits[wire] for inner in op.target.body or () for wire in _disturbed(inner)}
     if isinstance(op, SymbolicGate):
         return {qubit for i, qubit in enumerate(op.qubits) if _disturbs()[op.gate.code, i]}
+    if not isinstance(op, GateRun):
+        return set()
     widths = QUBITS_BY_CODE[op.codes]
     positions = np.arange(len(op.qubits)) - np.repeat(starts(widths)[:-1], widths)
     return set(np.unique(op.qubits[_disturbs()[np.repeat(op.codes, widths), positions]]).tolist())
@@ -111,7 +121,7 @@ def _is_feed_forward(op: Operation) -> bool:
 
 
 def _acts(op: Operation) -> bool:
-    return isinstance(op, GateRun | SymbolicGate | Reset | Delay | Scope)
+    return isinstance(op, GateRun | SymbolicGate | Call | Reset | Delay | Scope)
 
 
 def _line(op: Operation) -> str:
@@ -222,7 +232,7 @@ class _Controls:
                 self._memory.write(bit, Table((outcome,), {(0,): 0, (1,): 1}))
 
     def _forget(self, op: GateRun | SymbolicGate | Reset) -> None:
-        for qubit in disturbed_qubits(op) if self._held else ():
+        for qubit in _disturbed(op) if self._held else ():
             self._held.pop(qubit, None)
 
     def _lack(self, what: str, hint: str = "") -> KetwayError:
@@ -241,9 +251,9 @@ class _Mover:
                 for qubit in op.qubits:
                     self._check_unmeasured({qubit}, f"measured again{_line(op)}")
                     self._measured[qubit] = op
-            elif isinstance(op, GateRun | SymbolicGate | Reset) and self._measured:
+            elif self._measured:
                 fate = "reset" if isinstance(op, Reset) else "changed by a later gate"
-                self._check_unmeasured(disturbed_qubits(op), fate + _line(op))
+                self._check_unmeasured(_disturbed(op), fate + _line(op))
             if isinstance(op, Measure | Assign):
                 self.deferred.append(op)
             elif isinstance(op, Scope):

@@ -45,7 +45,7 @@ def fit_features(circuit: Circuit, device: Device | None) -> Circuit:
 
 def _resets_by_measurement(circuit: Circuit) -> Circuit:
     """Measures each qubit that was to be reset, and flips it if it is 1."""
-    taken = {named.name for named in (*circuit.variables, *circuit.qubit_registers)}
+    taken = {v.name for v in circuit.variables} | {r.name for r in circuit.qubit_registers}
     name = next(name for n in count() if (name := f"was_one_{n}") not in taken)
     result = Bit(Variable(name, BIT, "local"), 0)
 
