@@ -1,4 +1,4 @@
-"""LLVM's classical instructions as expressions. An `i1` is a `bool`, and other integers are signed."""
+"""LLVM's classical instructions as expressions. An `i1` is a `bool`; other integers are signed."""
 
 from __future__ import annotations
 

@@ -15,7 +15,7 @@ from math import prod
 
 from ketway.ir.classical import BOOL, INT, Binary, Const, Expr, Variable
 from ketway.ir.errors import KetwayError, Place, located
-from ketway.ir.evaluate import fold
+from ketway.ir.evaluate import fold, wrap
 from ketway.ir.operations import Assign, Jump
 from ketway.ir.qir.read_arithmetic import expression
 from ketway.ir.qir.read_graph import Graph
@@ -142,7 +142,7 @@ class _Call:
         return undo
 
     def _while(self, head: int, path: Path, place: Place) -> list[tuple[int, Path]]:
-        """Drafts the body again and again, until all that changes from turn to turn is a variable."""
+        """Redrafts the body until all that changes from one turn to the next is a variable."""
         undo = self._checkpoint(path)
         changing: dict[Hashable, Variable | Unknown] = {}
         while True:
@@ -169,8 +169,9 @@ class _Call:
         """Stores a path's values in the variables of a loop, all at once."""
         copies = []
         for slot, variable in changing.items():
-            if isinstance(variable, Variable) and slot in path.state:
-                value = scalar(path.state[slot], variable.type)
+            if isinstance(variable, Variable):
+                zero = Const(wrap(0, variable.type), variable.type)
+                value = scalar(path.state.get(slot, zero), variable.type)
                 copies.append(Assign(variable, self._locals.keep(path, value, place), place=place))
         path.add(*copies)
 
@@ -205,7 +206,7 @@ class _Call:
     def _branch(self, branch: Instruction, path: Path) -> list[tuple[int, Path]]:
         operands = [self._value(operand, path) for operand in branch.operands]
         if branch.opcode == "ret":
-            path.state.update({_RETURN: value for value in operands})
+            path.state.update(zip([_RETURN], operands, strict=False))
             return [(_RETURN, path)]
         if branch.opcode not in ("br", "switch"):
             raise _unsupported(branch)
@@ -238,7 +239,9 @@ class _Call:
     def _value(self, operand: Operand, path: Path) -> Held:
         if not isinstance(operand, Name):
             return operand
-        return path.state[self, operand] if operand in self._graph.escaping else self._values[operand]
+        return (
+            path.state[self, operand] if operand in self._graph.escaping else self._values[operand]
+        )
 
     def _execute(self, instruction: Instruction, path: Path) -> Path:
         value: Held | None
@@ -260,7 +263,9 @@ class _Call:
             self._values[instruction.name] = Unknown() if value is None else value
         return path
 
-    def _call(self, call: Instruction, operands: list[Held], path: Path) -> tuple[Path, Held | None]:
+    def _call(
+        self, call: Instruction, operands: list[Held], path: Path
+    ) -> tuple[Path, Held | None]:
         machine = self._machine
         if (function := machine.program.functions.get(call.detail)) is None:
             return path, machine.runtime.call(call, operands, path)
@@ -273,7 +278,7 @@ class _Call:
 
     def _compute(self, instruction: Instruction, operands: list[Held], path: Path) -> Expr:
         type, scalars = instruction.type, [scalar(operand) for operand in operands]
-        value = type and expression(instruction.opcode, instruction.detail, scalars, type)
+        value = expression(instruction.opcode, instruction.detail, scalars, type) if type else None
         if value is None:
             raise _unsupported(instruction)
         return self._locals.keep(path, fold(value), instruction.place)

@@ -1,4 +1,4 @@
-"""Parses and verifies QIR with LLVM, and copies its functions into plain values with their places."""
+"""Parses and verifies QIR with LLVM, and copies its functions into plain values with places."""
 
 from __future__ import annotations
 
@@ -15,9 +15,8 @@ import pyqir
 from ketway.ir.classical import BOOL, FLOAT, INT, Const, Type
 from ketway.ir.errors import KetwayError, Place
 from ketway.ir.evaluate import wrap
+from ketway.ir.qir.recognise import has_bitcode_mark
 from ketway.ir.source import Source, stray_character
-
-BITCODE_MARKS = (b"BC\xc0\xde", b"\xde\xc0\x17\x0b")
 
 # LLVM ends its process on some damaged input, so a child process is the first to read each file.
 _TRIAL = """
@@ -202,7 +201,7 @@ class Program:
 
 def _verified(content: str | bytes, name: str) -> Source:
     """The text of a sound module. For bitcode, that is its disassembly."""
-    is_bitcode = isinstance(content, bytes) and content.startswith(BITCODE_MARKS)
+    is_bitcode = has_bitcode_mark(content)
     source = Source(name, "") if is_bitcode else Source.of(content, name)
     if "\0" in source.text:
         raise stray_character("\0", source.place(source.text.index("\0")))

@@ -107,7 +107,9 @@ def _with_leaves(op: Operation, replacement: Callable[[Variable | Bit], Expr]) -
         case Assign() | Switch():
             return replace(op, value=new(op.value))
         case SymbolicGate():
-            return replace(op, angles=tuple(new(a) if isinstance(a, Expr) else a for a in op.angles))
+            return replace(
+                op, angles=tuple(new(a) if isinstance(a, Expr) else a for a in op.angles)
+            )
     return op
 
 
