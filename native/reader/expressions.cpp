@@ -159,6 +159,10 @@ NodeId Parser::indexed(NodeId base) {
   if (at("]")) expected("an index");
   items(node, &Parser::index_item, "]");
   expect("]");
+  if (tree_[base].kind == Kind::name && tree_[tree_[base].next].kind == Kind::integer &&
+      tree_[base].next == tree_[node].last) {
+    tree_[node].text = text_since(tree_[base].offset);
+  }
   return indexed(node);
 }
 

@@ -97,6 +97,10 @@ NodeId Parser::add(Kind kind, const Token& token) {
 
 NodeId Parser::empty(Kind kind) { return tree_.add(kind, token_.offset); }
 
+std::string_view Parser::text_since(Offset start) const {
+  return {text_.bytes.data() + start, previous_end_ - start};
+}
+
 // A node for the name that a statement declares.
 NodeId Parser::named(Kind kind) {
   if (token_.kind != TokenKind::kName) expected("a name");

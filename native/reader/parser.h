@@ -65,6 +65,7 @@ class Parser {
   void skip_braces();
   NodeId add(Kind kind, const Token& token);
   NodeId empty(Kind kind);
+  std::string_view text_since(Offset start) const;
   NodeId named(Kind kind);
   NodeId items(NodeId parent, Rule item, std::string_view close);
   NodeId enclosed(NodeId parent, std::string_view open, Rule item, std::string_view close);

@@ -225,7 +225,7 @@ NodeId Parser::conditional() {
     const NodeId branch = add(Kind::branch, take());
     const Offset start = token_.offset;
     tree_.attach(branch, condition());
-    tree_[branch].text = std::string_view(text_.bytes).substr(start, previous_end_ - start);
+    tree_[branch].text = text_since(start);
     tree_.attach(node, tree_.attach(branch, body()));
     if (!accept("else")) return node;
   }
@@ -234,7 +234,9 @@ NodeId Parser::conditional() {
 
 NodeId Parser::while_loop() {
   const NodeId node = add(Kind::while_loop, take());
+  const Offset start = token_.offset;
   tree_.attach(node, condition());
+  tree_[node].text = text_since(start);
   return tree_.attach(node, body());
 }
 

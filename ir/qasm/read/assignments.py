@@ -42,7 +42,7 @@ def assignment(reading: Reading, node: Node) -> None:
     target = reference(reading, left)
     if isinstance(target, Wires):
         raise left.fault("a qubit cannot be assigned to", "To give qubits a name, use 'let'.")
-    if _is_constant(target) or _is_constant(reading.find(root_of(left).text)):
+    if _is_constant(target):
         raise left.fault(f"'{root_of(left).text or 'this'}' cannot be changed")
     if node.text == "=":
         store(reading, target, right, node)
@@ -119,16 +119,17 @@ def static_value(value: Value, is_duration: bool, source: Node) -> Duration | co
     return value
 
 
-def _is_constant(symbol: object) -> bool:
+def _is_constant(symbol: Slot | Static | Bits | Array) -> bool:
     if isinstance(symbol, Bits):
-        return any(slot.is_constant for slot, _ in symbol.bits)
-    return isinstance(symbol, Slot | Static | Array) and symbol.is_constant
+        slots = (symbol.bits[0][0],) if symbol.is_single else slots_of(symbol)
+        return True in [slot.is_constant for slot in slots]
+    return symbol.is_constant
 
 
 def _measurable(target: Reference) -> Bits | None:
-    if isinstance(target, Bits) or (isinstance(target, Slot) and target.type.kind == "bit"):
-        return as_bits(target)
-    return None
+    if isinstance(target, Bits):
+        return target
+    return as_bits(target) if isinstance(target, Slot) and target.type.kind == "bit" else None
 
 
 def _run_time_bits(reading: Reading, target: Bits) -> tuple[Bit, ...]:

@@ -29,7 +29,7 @@ def _first_of(reading: Reading, branches: Sequence[Node], depth: int) -> None:
         if branch.kind == "block":
             reading.run_block(branch)
             return
-        holds = _condition(reading, branch)
+        holds = condition_of(reading, branch)
         if not isinstance(holds, Const):
             break
         survey_dead(reading, branches[done:] if holds.value else [branch])
@@ -63,7 +63,7 @@ def _first_of_many(reading: Reading, branches: Sequence[Node], depth: int) -> No
             reading.pending += [*others, chosen]
 
     def attempt(branch: Node) -> None:
-        holds = TRUE if branch.kind == "block" else _condition(reading, branch)
+        holds = TRUE if branch.kind == "block" else condition_of(reading, branch)
         changed: list[Slot] = []
         then = reading.branch(
             changed, take, branch if branch.kind == "block" else branch.children[1]
@@ -77,7 +77,7 @@ def _first_of_many(reading: Reading, branches: Sequence[Node], depth: int) -> No
     reading.arrive(chosen)
 
 
-def _condition(reading: Reading, branch: Node) -> Expr:
+def condition_of(reading: Reading, branch: Node) -> Expr:
     """Programs test the same few conditions again and again, so each is worked out once."""
     builder = reading.builder
     epoch, holds = reading.conditions.get(branch.text, (-1, TRUE))

@@ -133,8 +133,8 @@ class Builder:
         del self.block[mark.operations :]
         self.stored[mark.stored :] = [s for s in self.stored[mark.stored :] if s in mark.states]
         for slot, state in mark.states.items():
-            slot.value, slot.is_stale, slot.is_blank = state
-        self.epoch += 1
+            value, slot.is_stale, slot.is_blank = state
+            self._remember(slot, value)
 
     def _prepare(self, slot: Slot, is_replaced: bool) -> None:
         is_outer = slot.level < self.level

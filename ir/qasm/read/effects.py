@@ -10,18 +10,19 @@ from ketway.ir.qasm.read.syntax import Node
 
 
 def effects_of(reading: Reading, code: Node) -> Effects:
-    if code.key not in reading.effects:
-        effects = reading.effects[code.key] = Effects(set(), set(), set(), set())
-        for node in code.walk():
-            if node.kind == "name":
-                effects.mentioned.add(node.text)
-            elif node.kind == "jump":
-                effects.jumps.add(node.text)
-            elif node.kind in ("assignment", "alias"):
-                effects.assigned.update(_roots(node.children[0]))
-            elif node.kind == "call" and node.text not in BUILT_IN:
-                effects.passed.update(name for part in node.children for name in _roots(part))
-    return reading.effects[code.key]
+    if effects := reading.effects.get(key := code.key):
+        return effects
+    effects = reading.effects[key] = Effects(set(), set(), set(), set())
+    for node in code.walk():
+        if (kind := node.kind) == "name":
+            effects.mentioned.add(node.text)
+        elif kind == "jump":
+            effects.jumps.add(node.text)
+        elif kind in ("assignment", "alias"):
+            effects.assigned.update(_roots(node.children[0]))
+        elif kind == "call" and node.text not in BUILT_IN:
+            effects.passed.update(name for part in node.children for name in _roots(part))
+    return effects
 
 
 def written_by(reading: Reading, code: Node) -> list[Slot]:
@@ -30,9 +31,10 @@ def written_by(reading: Reading, code: Node) -> list[Slot]:
     symbols = [reading.find(name) for name in sorted(effects.assigned)]
     if effects.passed and any(map(_changes_arrays, reading.globals.values())):
         passed = (reading.find(name) for name in sorted(effects.passed))
-        symbols += [symbol for symbol in passed if isinstance(symbol, Array)]
-    symbols = [s for s in symbols if not (isinstance(s, Array | Slot) and s.is_constant)]
-    slots = list(dict.fromkeys(slot for symbol in symbols for slot in slots_of(symbol)))
+        symbols += [
+            symbol for symbol in passed if isinstance(symbol, Array) and not symbol.is_constant
+        ]
+    slots = list({slot: None for s in symbols for slot in slots_of(s) if not slot.is_constant})
     reading.budget.spend(len(slots) / 16)
     return slots
 

@@ -124,14 +124,19 @@ def wires(reading: Reading, node: Node) -> Wires:
 
 def reference(reading: Reading, node: Node) -> Reference:
     """What an expression names. One that names nothing is given a constant of its own."""
+    if node.kind == "index":
+        epoch, found = reading.elements.get(node.text, (-1, None))
+        if found is None or epoch != reading.builder.epoch:
+            base = reference(reading, node.children[0])
+            found = indexed(reading, base, [_index(reading, i) for i in node.children[1:]], node)
+            if node.text:
+                reading.elements[node.text] = reading.builder.epoch, found
+        return found
     if node.kind == "name":
         symbol = reading.lookup(node)
         if isinstance(symbol, Subroutine | External | Broken):
             raise node.fault(f"'{node.text}' is a function, and needs arguments in parentheses")
         return symbol
-    if node.kind == "index":
-        base = reference(reading, node.children[0])
-        return indexed(reading, base, [_index(reading, item) for item in node.children[1:]], node)
     if node.kind == "physical":
         return _physical(reading, node)
     if node.kind == "chain" and node.children[1].text == "++":

@@ -24,6 +24,7 @@ from ketway.ir.qasm.read.symbols import (
     Slot,
     Value,
     Wires,
+    constant,
     counted,
     describe,
 )
@@ -214,7 +215,11 @@ def _of_array(reading: Reading, array: Array, items: Sequence[Item], node: Node)
     strides = [math.prod(array.shape[n + 1 :]) for n in range(len(items))]
     starts = (sum(map(int.__mul__, point, strides)) for point in product(*axes))
     slots = list(chain.from_iterable(array.slots[start : start + strides[-1]] for start in starts))
-    return Array(array.type, shape, slots, array.is_constant) if shape else slots[0]
+    if shape:
+        return Array(array.type, shape, slots, array.is_constant)
+    return (
+        constant(slots[0].name, reading.builder.read(slots[0])) if array.is_constant else slots[0]
+    )
 
 
 def _positions(reading: Reading, item: Item, size: int, node: Node) -> Sequence[int]:

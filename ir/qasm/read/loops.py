@@ -13,10 +13,10 @@ from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import If, Jump, Operation, While, tidy, walk
 from ketway.ir.qasm.read import arithmetic
 from ketway.ir.qasm.read.assignments import fitted
-from ketway.ir.qasm.read.branches import TRUE
+from ketway.ir.qasm.read.branches import TRUE, condition_of
 from ketway.ir.qasm.read.builder import Mark, state_of
 from ketway.ir.qasm.read.effects import effects_of, statics_written_by, written_by
-from ketway.ir.qasm.read.expressions import condition, reference, scalar, scalar_type, whole
+from ketway.ir.qasm.read.expressions import reference, scalar, scalar_type, whole
 from ketway.ir.qasm.read.gate_calls import sweep
 from ketway.ir.qasm.read.indexing import as_bits, bits_of
 from ketway.ir.qasm.read.limits import MAX_GATES, MAX_TRIAL_ROUNDS, Progress
@@ -39,12 +39,10 @@ _COPIES_PER_STEP = 20
 
 
 def while_loop(reading: Reading, node: Node) -> None:
-    test = node.children[0]
-
     def rounds() -> Iterator[Names | None]:
         slots, before = written_by(reading, node), None
         for number in count():
-            holds = condition(reading, test)
+            holds = condition_of(reading, node)
             if isinstance(holds, Const) and not holds.value:
                 survey_dead(reading, [] if number else [node])
                 return
@@ -53,8 +51,10 @@ def while_loop(reading: Reading, node: Node) -> None:
             yield {} if isinstance(holds, Const) and not is_stuck else None
             before = now
 
-    if not _try_unrolling(reading, node, rounds()):
-        _run_time_loop(reading, node, lambda: condition(reading, test), dict)
+    epoch, holds = reading.conditions.get(node.text, (-1, TRUE))
+    is_undecided = epoch == reading.builder.epoch and not isinstance(holds, Const)
+    if is_undecided or not _try_unrolling(reading, node, rounds()):
+        _run_time_loop(reading, node, lambda: condition_of(reading, node), dict)
 
 
 def for_loop(reading: Reading, node: Node) -> None:

@@ -127,6 +127,8 @@ class Reading:
         """The latest division of two literals that dropped a remainder."""
         self.boxes: dict[Hashable, Box] = {}
         self.conditions: dict[str, tuple[int, Expr]] = {}
+        self.elements: dict[str, tuple[int, Reference]] = {}
+        """Conditions and elements such as `q[0]`, by their text, with the epoch they hold for."""
         self.effects: dict[Hashable, Effects] = {}
         self.surveyed: set[Hashable] = set()
         self.errors: dict[str, KetwayError] = {}
@@ -165,8 +167,8 @@ class Reading:
         """What the native reader can know of the names that a `calls` node uses."""
         meanings = {}
         for name in calls.children:
-            if (meaning := native_meaning(self.find(name.text))) is not None:
-                meanings[name.text] = meaning
+            if (meaning := native_meaning(self.find(text := name.text))) is not None:
+                meanings[text] = meaning
         return meanings
 
     def check_new(self, node: Node) -> None:

@@ -129,14 +129,11 @@ def constant(name: str, value: Expr) -> Slot:
 
 
 def slots_of(symbol: Symbol | None) -> Sequence[Slot]:
-    match symbol:
-        case Slot():
-            return [symbol]
-        case Bits():
-            return list(dict.fromkeys(slot for slot, _ in symbol.bits))
-        case Array():
-            return symbol.slots
-    return []
+    if isinstance(symbol, Slot):
+        return [symbol]
+    if isinstance(symbol, Bits):
+        return list(dict.fromkeys(slot for slot, _ in symbol.bits))
+    return symbol.slots if isinstance(symbol, Array) else []
 
 
 def native_meaning(symbol: Symbol | None) -> reader.Meaning | None:

@@ -4,7 +4,8 @@ Each kind of node, as `kind "text" (children)`. A part that was left out is a `n
 
     name, integer, real, imaginary, timing, string, boolean, physical "as written"
     unary "-" (operand)               chain (first, link "+" (operand), ...)
-    index (base, item, ...)           range (start, step, stop)       set (item, ...)
+    index "q[0]" (base, item, ...)    with a text only if it is a name and a literal
+    range (start, step, stop)         set (item, ...)
     cast (type, operand)              call "name" (argument, ...)     measure (operand)
     type "int" (width)                type "complex" ([type])
     type "array" | "readonly" | "mutable" (element, size, ... | rank (count))
@@ -17,7 +18,7 @@ Each kind of node, as `kind "text" (children)`. A part that was left out is a `n
     alias "name" (value)              assignment "+=" (target, value) expression (value)
     conditional (branch "(condition)" (condition, block), ..., [block])
     selection (value, branch "case" | "default" (list of labels, block), ...)
-    while_loop (condition, block)     for_loop "name" (type, values, block)
+    while_loop "(condition)" (condition, block)               for_loop "name" (type, values, block)
     jump "break" | "continue" | "end" | "return" ([value])
     gate "name" (list of angles, list of qubits, block)       opaque "name" (list, list)
     subroutine "name" (list of parameter "name" (type), type, block)          external "name"
@@ -28,7 +29,6 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from ketway._native import reader
@@ -73,11 +73,11 @@ class Node(NamedTuple):
         """The `gate_call` nodes that a `calls` node stands for."""
         return self.file.native.parse_calls(self.offset, self.end, Node, self.file)
 
-    def walk(self) -> Iterator[Node]:
-        waiting = [self]
-        while waiting:
-            yield (node := waiting.pop())
-            waiting += node.children
+    def walk(self) -> list[Node]:
+        nodes = [self]
+        for node in nodes:
+            nodes += node.children
+        return nodes
 
 
 class QasmFile:
