@@ -111,6 +111,8 @@ class _Call:
     def _loop(self, head: int, path: Path) -> Iterator[tuple[int, Path]]:
         """Unrolls for as long as no measurement decides whether the loop goes on."""
         inside, place = self._graph.loops[head], self._function.blocks[head][0].place
+        if all(t in inside for block in inside for t in self._function.blocks[block][-1].blocks):
+            raise KetwayError("this loop never ends")
         undecided = 0
         while True:
             undo = self._checkpoint(path)

@@ -26,7 +26,7 @@ try:
     if sys.argv[1] == "bitcode":
         module = pyqir.Module.from_bitcode(context, data)
     else:
-        module = pyqir.Module.from_ir(context, data.decode())
+        module = pyqir.Module.from_ir(context, data.decode(), "qir")
     fault = module.verify()
 except ValueError as error:
     fault = str(error)

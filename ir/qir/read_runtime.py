@@ -34,7 +34,7 @@ class Record(NamedTuple):
 
 def scalar(value: Held, type: Type | None = None) -> Expr:
     if not isinstance(value, Expr):
-        raise NotConstantError("this needs a number, and has an address or some other value")
+        raise NotConstantError("this needs a finite number, and has something else")
     if type and value.type != type:
         raise KetwayError(f"this needs a value of type {type}, and has one of type {value.type}")
     return value

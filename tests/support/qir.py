@@ -44,7 +44,7 @@ def qirrunner_records(qir, shots):
 def qirrunner_counts(qir, shots):
     def registers(shot):
         found = []
-        for kind, value, _ in shot:
+        for kind, value, *_ in shot:
             if kind == "ARRAY":
                 found.append([])
             elif kind in ("RESULT", "BOOL"):
