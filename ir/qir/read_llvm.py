@@ -19,6 +19,7 @@ from ketway.ir.qir.recognise import has_bitcode_mark
 from ketway.ir.source import Source, stray_character
 
 # LLVM ends its process on some damaged input, so a child process is the first to read each file.
+# It answers text with bitcode, which is far quicker to read again, and bitcode with text.
 _TRIAL = """
 import sys, pyqir
 data, context = sys.stdin.buffer.read(), pyqir.Context()
@@ -30,8 +31,10 @@ try:
     fault = module.verify()
 except ValueError as error:
     fault = str(error)
-sys.stdout.buffer.write((fault or (str(module) if sys.argv[1] == "bitcode" else "")).encode())
-sys.exit(3 if fault else 0)
+if fault:
+    sys.stdout.buffer.write(fault.encode())
+    sys.exit(3)
+sys.stdout.buffer.write(str(module).encode() if sys.argv[1] == "bitcode" else module.bitcode)
 """
 _FAULTY = 3
 _SYNTAX_ERROR = re.compile(r".*?:(\d+):(\d+): error: (.*)")
@@ -99,8 +102,8 @@ class Program:
     """A module's defined functions, its entry point, and what its globals hold at the start."""
 
     def __init__(self, content: str | bytes, name: str) -> None:
-        self.source = _verified(content, name)
-        module = pyqir.Module.from_ir(pyqir.Context(), self.source.text)
+        self.source, bitcode = _verified(content, name)
+        module = pyqir.Module.from_bitcode(pyqir.Context(), bitcode)
         self.initial: dict[Hashable, Literal] = {}
         self._literals: dict[pyqir.Value, Literal] = {}
         defined = [function for function in module.functions if function.basic_blocks]
@@ -199,21 +202,21 @@ class Program:
                 self._fill(owner, offset + index * inner.size, element, inner)
 
 
-def _verified(content: str | bytes, name: str) -> Source:
-    """The text of a sound module. For bitcode, that is its disassembly."""
-    is_bitcode = has_bitcode_mark(content)
-    source = Source(name, "") if is_bitcode else Source.of(content, name)
+def _verified(content: str | bytes, name: str) -> tuple[Source, bytes]:
+    """A sound module as text and as bitcode, whichever it came as."""
+    bitcode = content if isinstance(content, bytes) and has_bitcode_mark(content) else None
+    source = Source(name, "") if bitcode else Source.of(content, name)
     if "\0" in source.text:
         raise stray_character("\0", source.place(source.text.index("\0")))
     trial = subprocess.run(
-        [sys.executable, "-P", "-c", _TRIAL, "bitcode" if is_bitcode else "text"],
-        input=content if is_bitcode else source.text.encode(errors="replace"),
+        [sys.executable, "-P", "-c", _TRIAL, "bitcode" if bitcode else "text"],
+        input=bitcode or source.text.encode(errors="replace"),
         capture_output=True,
     )
     output = trial.stdout.decode(errors="replace")
     if trial.returncode == 0:
-        return Source(name, output) if is_bitcode else source
-    if trial.returncode == _FAULTY and not is_bitcode:
+        return (Source(name, output), bitcode) if bitcode else (source, trial.stdout)
+    if trial.returncode == _FAULTY and not bitcode:
         raise _text_fault(output, source)
     reason = (output or trial.stderr.decode(errors="replace")).strip().partition("\n")[0]
     raise KetwayError(f"LLVM cannot read the file: {reason or 'it is damaged'}", Place(name))
