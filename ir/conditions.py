@@ -49,6 +49,20 @@ def as_test(condition: Expr) -> Test | None:
     return None
 
 
+def as_equality(test: Test | None) -> tuple[Variable, int, bool] | None:
+    """The register, the value and `holds`, if the test compares a whole register with a value."""
+    if not isinstance(test, AllOf):
+        return None
+    parts = [part for part in test.parts if isinstance(part, IsSet)]
+    if len(parts) != len(test.parts):
+        return None
+    register = parts[0].bit.variable
+    whole = {Bit(register, index) for index in range(register.type.bits)}
+    if register.type.kind != "bit" or len(parts) != len(whole) or {p.bit for p in parts} != whole:
+        return None
+    return register, sum(part.holds << part.bit.index for part in parts), test.holds
+
+
 def bits_in(test: Test) -> Iterator[Bit]:
     if isinstance(test, IsSet):
         yield test.bit
@@ -72,6 +86,8 @@ def _equals(expr: Expr, value: int) -> Test | None:
     if expr.type.kind not in ("bit", "uint", "int", "bool") or wrap(value, expr.type) != value:
         return None
     match expr:
+        case Cast(operand) if operand.type.kind == expr.type.kind == "int":
+            return _equals(operand, value) if expr.type.bits >= operand.type.bits else None
         case Cast(operand) if operand.type.kind == "bit" and expr.type.bits >= operand.type.bits:
             is_same_width = expr.type.bits == operand.type.bits
             return _equals(operand, value % 2**expr.type.bits if is_same_width else value)

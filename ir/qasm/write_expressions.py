@@ -19,7 +19,7 @@ from ketway.ir.classical import (
     Unary,
     Variable,
 )
-from ketway.ir.conditions import IsSet, as_test, without_widening
+from ketway.ir.conditions import IsSet, as_equality, as_test
 from ketway.ir.lines import number_text
 
 _COMPARISONS = frozenset(["==", "!=", "<", "<=", ">", ">="])
@@ -62,11 +62,9 @@ class ExpressionWriter:
         """Prefers `c[0]`, `!c[0]` and `c == 5`, which are all that many readers take."""
         if isinstance(test := as_test(expr), IsSet):
             return self.text(test.bit) if test.holds else f"!{self.text(test.bit)}"
-        match expr:
-            case Binary("==" | "!=", left, Const(int(value))) if value >= 0:
-                register = without_widening(left)
-                if isinstance(register, Variable) and register.type.kind in ("bit", "uint"):
-                    return f"{self.text(register)} {expr.operator} {int(value)}"
+        if equality := as_equality(test):
+            register, value, holds = equality
+            return f"{self.text(register)} {'==' if holds else '!='} {value}"
         return self.text(expr)
 
     def _binary(self, expr: Binary) -> str:

@@ -78,7 +78,7 @@ def test_a_wide_program_gets_a_method_that_fits(width, first, chance, method):
 
 
 def test_a_simulation_too_large_for_memory_is_refused():
-    with pytest.raises(ketway.KetwayError, match="too large for memory: .* 60 qubits"):
+    with pytest.raises(ketway.KetwayError, match=r"too large for memory: .* 60 qubits"):
         ketway.run(program(scrambled(60)))
 
 

@@ -91,6 +91,7 @@ def test_infinite_angle_is_refused():
         (Binary("!=", Bit(C, 1), Const(0, BIT), BOOL), "c[1]"),
         (Binary("==", C, Const(5, C.type), BOOL), "c == 5"),
         (Binary("==", Cast(C, INT), Const(5, INT), BOOL), "c == 5"),
+        (Binary("==", Cast(Cast(C, Type("int", 3)), INT), Const(-3, INT), BOOL), "c == 5"),
     ],
 )
 def test_simple_conditions_take_the_forms_that_qiskit_reads(condition, text):
@@ -102,9 +103,9 @@ def test_simple_conditions_take_the_forms_that_qiskit_reads(condition, text):
 
 def test_a_cast_that_changes_the_value_is_kept():
     signed = Type("int", 3)
-    condition = Binary("==", Cast(C, signed), Const(3, signed), BOOL)
+    condition = Binary("<", Cast(C, signed), Const(3, signed), BOOL)
 
-    assert "if (int[3](c) == 3) {" in Circuit(1, (If(condition, (X,)),), (C,)).to_qasm3()
+    assert "if (int[3](c) < 3) {" in Circuit(1, (If(condition, (X,)),), (C,)).to_qasm3()
 
 
 def test_input_angle_is_a_parameter_for_qiskit():
