@@ -1,19 +1,51 @@
+# Each target first sets up what it needs in .venv, from Python 3.11+ and a C++20 compiler.
 PYTHON ?= python3
+WERROR ?= OFF
+
 BIN := .venv/bin
-NATIVE := CMakeLists.txt $(shell find native -type f)
+NATIVE := $(shell find native -name '*.cpp' -o -name '*.h')
+BUILD_INPUTS := .venv/.tools pyproject.toml CMakeLists.txt $(NATIVE)
+DEV := .venv/.dev-werror-$(WERROR)
+INSTALL := PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m pip install --quiet --no-build-isolation \
+	--config-settings=cmake.define.KETWAY_WERROR=$(WERROR) --editable
 
-.PHONY: setup test
+.PHONY: demo setup test lint format clean
 
-setup: .venv/.built
+demo: .venv/.built
+	$(BIN)/ketway transpile examples/adder.qasm --device heavy-hex -o build/adder.qasm
+	$(BIN)/ketway run build/adder.qasm --shots 1000
 
-.venv/.tools:
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet "scikit-build-core>=0.11" "nanobind>=2.4" cmake ninja
-	touch $@
-
-.venv/.built: .venv/.tools pyproject.toml $(NATIVE)
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet --no-build-isolation --editable ".[dev]"
-	touch $@
+setup: $(DEV)
 
 test: setup
 	$(BIN)/pytest -q
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run --Werror $(NATIVE)
+	$(BIN)/mypy --strict -p ketway
+	$(BIN)/lint-imports --no-cache
+
+format: setup
+	$(BIN)/ruff format .
+	$(BIN)/clang-format -i $(NATIVE)
+
+clean:
+	rm -rf .venv build dist
+
+.venv/.tools:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ketway needs Python 3.11 or later: name one with PYTHON=...")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet "pip>=23.1" "scikit-build-core>=0.11" "nanobind>=2.4" cmake ninja
+	touch $@
+
+.venv/.built: $(BUILD_INPUTS)
+	@echo "Building ketway. The first time takes a few minutes."
+	$(INSTALL) .
+	touch $@
+
+$(DEV): $(BUILD_INPUTS)
+	@echo "Building ketway with its development tools. The first time takes a few minutes."
+	$(INSTALL) ".[dev]"
+	touch .venv/.built $@
