@@ -16,6 +16,7 @@ from typing import NamedTuple
 from qiskit import qasm2, qasm3
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import CouplingMap, generate_preset_pass_manager
+from qiskit.transpiler.passes import UnrollForLoops
 
 import ketway
 
@@ -61,25 +62,32 @@ def qiskit_tool(device, level):
             legacy = qasm2.LEGACY_CUSTOM_INSTRUCTIONS
             source = qasm2.loads(text, include_path=[Path(name).parent], custom_instructions=legacy)
         else:
-            source = qasm3.loads(text)
+            source = UnrollForLoops()(qasm3.loads(text))
         compiled = pipeline.run(source)
         # Qiskit's faster writer, wherever OpenQASM 2 can say it.
         (qasm3 if compiled.has_control_flow_op() or compiled.parameters else qasm2).dumps(compiled)
-        seconds = time.perf_counter() - start
-        return Score(two_qubit_gates(compiled), compiled.depth(is_two_qubit_gate), seconds)
+        return qiskit_score(compiled, time.perf_counter() - start)
 
     return run
 
 
-def is_two_qubit_gate(instruction):
-    is_gate = not instruction.is_control_flow() and not instruction.is_directive()
-    return is_gate and len(instruction.qubits) == 2
+def two_qubit_gates(circuit, wires):
+    """The wires of each. A gate in a branch or a loop counts once, as in ketway's report."""
+    for each in circuit:
+        own = [wires[circuit.find_bit(qubit).index] for qubit in each.qubits]
+        if each.is_control_flow():
+            for block in each.operation.blocks:
+                yield from two_qubit_gates(block, own)
+        elif len(own) == 2 and not each.is_directive():
+            yield own
 
 
-def two_qubit_gates(circuit):
-    """A gate in a branch or a loop counts once, as it does in ketway's report."""
-    inner = (block for each in circuit if each.is_control_flow() for block in each.operation.blocks)
-    return sum(map(is_two_qubit_gate, circuit)) + sum(map(two_qubit_gates, inner))
+def qiskit_score(circuit, seconds):
+    clocks = [0] * circuit.num_qubits
+    pairs = list(two_qubit_gates(circuit, range(circuit.num_qubits)))
+    for a, b in pairs:
+        clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + 1
+    return Score(len(pairs), max(clocks, default=0), seconds)
 
 
 def measure(texts, device, efforts, levels):

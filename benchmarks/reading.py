@@ -12,18 +12,10 @@ from functools import partial
 import qiskit.qasm2
 
 import ketway
+from programs import random_gates, random_qasm2
 
 QUBITS = 100
 GATES_IN_A_BRANCH = 3
-
-
-def random_gates(count):
-    rng = random.Random(0)
-    for _ in range(count):
-        a, b = rng.sample(range(QUBITS), 2)
-        yield rng.choice(
-            [f"cx q[{a}], q[{b}];", f"h q[{a}];", f"rz({rng.uniform(-3, 3)!r}) q[{a}];"]
-        )
 
 
 def with_control_flow(gates, spacing):
@@ -57,8 +49,7 @@ def least_seconds(readers, rounds):
 
 
 def against_qiskit(count):
-    header = f'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{QUBITS}];'
-    text = "\n".join([header, *random_gates(count)])
+    text = "\n".join(random_qasm2(count, QUBITS))
     readers = [partial(loads, text) for loads in (ketway.loads, qiskit.qasm2.loads)]
     ours, theirs = least_seconds(readers, rounds=2)
     print(f"{count:,} gates: {ours:.2f} s, {ours / theirs:.3f} of qiskit.qasm2.loads")
@@ -66,7 +57,7 @@ def against_qiskit(count):
 
 def against_straight_line(count, spacings):
     header = f'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[{QUBITS}] q;\nbit[{QUBITS}] c;'
-    gates = list(random_gates(count))
+    gates = list(random_gates(count, QUBITS))
     bodies = [gates, *(with_control_flow(gates, spacing) for spacing in spacings)]
     readers = [partial(ketway.loads, "\n".join([header, *body])) for body in bodies]
     straight, *others = least_seconds(readers, rounds=5)

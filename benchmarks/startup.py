@@ -5,6 +5,7 @@ OpenQASM 3. They take turns, after one round that fills the caches.
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import tempfile
@@ -27,8 +28,10 @@ with open(sys.argv[2], "w") as file:
 
 
 def seconds(arguments):
+    # An installed package has its bytecode, so a checkout must be allowed to write its own.
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, env=env)
     if done.returncode:
         sys.exit(done.stderr)
     return time.perf_counter() - start

@@ -5,8 +5,8 @@ All wires in `spare` may be in any state, and are left as they were found. With 
 | Gate | No spare wire | One | k - 3 |
 |---|---|---|---|
 | a rotation | 12k - 40 CX | the same | 8k - 12 |
-| X or Z | about 4k² | 12k - 28 | 8k - 12 |
-| any other phase | about 4k² | the same | the same |
+| X or Z | about 5k² | 12k - 28 | 8k - 12 |
+| any other phase | about 5k² | the same | the same |
 
 These hold from k = 6; fewer controls take Gray codes. The ladder of 8k - 12 is Maslov's
 (arXiv:1508.03273), and the split into halves follows Zindorf and Bose (arXiv:2404.02279).
