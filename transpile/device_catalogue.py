@@ -11,6 +11,7 @@ from os import PathLike
 from pathlib import Path
 
 from ketway.ir.errors import KetwayError, suggestion
+from ketway.ir.source import Source
 from ketway.transpile.device import Device, Pair
 from ketway.transpile.device_file import MAX_QUBITS, parse_device
 
@@ -35,7 +36,8 @@ def find_device(name_or_path: str | PathLike[str]) -> Device:
             return _shape(name)
         if path.name == name and not path.suffix and not _is_file(path):
             raise KetwayError(f"there is no device named '{name}'", hint=_way_out(name))
-    return parse_device(path.read_text(encoding="utf-8-sig"), str(name_or_path))
+    source = Source.read(name_or_path)
+    return parse_device(source.text, source.name)
 
 
 def _is_file(path: Path) -> bool:

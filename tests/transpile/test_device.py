@@ -151,3 +151,18 @@ def test_broken_file(load, old, new, place, message, hint):
 def test_unknown_name(name, text):
     with pytest.raises(KetwayError, match=re.escape(text)):
         Device.load(name)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_encoding_and_line_ends_make_no_difference(load, encoding, line_end):
+    text = SMALL.replace("tee", "té") + "# Zürich\n"
+    device = load(text.replace("\n", line_end), encoding)
+    assert (device.name, device) == ("té", load(text))
+
+
+def test_file_that_cannot_be_read_says_why(tmp_path):
+    with pytest.raises(KetwayError, match=r"gone\.toml: error: cannot read the file: no such file"):
+        Device.load(tmp_path / "gone.toml")
+    with pytest.raises(KetwayError, match="cannot read the file: is a directory"):
+        Device.load(tmp_path)
