@@ -108,9 +108,16 @@ NodeId Parser::value() {
     const Nested nested(*this);
     return enclosed(empty(Kind::set), "{", &Parser::value, "}");
   }
-  if (!at("measure")) return expression();
-  const NodeId node = add(Kind::measure, take());
-  return tree_.attach(node, operand());
+  if (at("measure")) {
+    const NodeId node = add(Kind::measure, take());
+    return tree_.attach(node, operand());
+  }
+  const NodeId node = expression();
+  const bool can_be_called = tree_[node].kind == Kind::name || tree_[node].kind == Kind::call;
+  if (!can_be_called || !at_operand() || starts_line()) return node;
+  // `f(a) q` is `f(a, q)`.
+  tree_[node].kind = Kind::call;
+  return items(node, &Parser::operand, ";");
 }
 
 NodeId Parser::expression() { return binary(1); }

@@ -115,7 +115,8 @@ bool Formula::push_chain(const Node& node) {
     if (!push(part.kind == Kind::link ? (*tree_)[part.first] : part)) return false;
     if (part.kind != Kind::link) continue;
     const bool is_power = part.text == "**";
-    if (!is_power && (part.text.size() > 1 || part.text.find_first_of("+-*/%") != 0)) return false;
+    const bool is_plain = part.text.size() == 1 && part.text.find_first_of("+-*/%") == 0;
+    if (!is_power && !is_plain && part.text != "<<") return false;
     if (!push_operator(is_power ? '^' : part.text[0])) return false;
   }
   return true;
@@ -128,16 +129,31 @@ bool Formula::push_operator(char symbol) {
   const auto a = constant(left), b = constant(right);
   if (!a || !b) {
     terms_.emplace_back(Operator{symbol});
-    return true;
+    return symbol != '<';
   }
   terms_.pop_back();
   // OpenQASM 2 has only real arithmetic.
-  if (version_ == 3 && std::holds_alternative<Integer>(left) && right.index() == left.index()) {
-    const auto result = apply(symbol, std::get<Integer>(left), std::get<Integer>(right));
-    if (result) left = *result;
-    return result.has_value();
+  const bool is_real = version_ == 2 || std::holds_alternative<double>(left) ||
+                       std::holds_alternative<double>(right);
+  if (!is_real) return fold_integers(symbol, left, right);
+  return symbol != '<' && std::isfinite(left.emplace<double>(apply(symbol, *a, *b)));
+}
+
+bool Formula::fold_integers(char symbol, Term& left, const Term& right) {
+  const auto* a = std::get_if<Integer>(&left);
+  const auto* b = std::get_if<Integer>(&right);
+  if (!a || !b) return false;
+  const bool is_power_of_two = a->largest == Integer::kWide && b->value >= 0 && b->value < 1024 &&
+                               (symbol == '<' ? a->value == 1 : symbol == '^' && a->value == 2);
+  if (is_power_of_two) {
+    const int exponent = static_cast<int>(b->value);
+    left = exponent < 63 ? Term(Integer{int64_t{1} << exponent})
+                         : Term(PowerOfTwo{std::ldexp(1.0, exponent)});
+    return true;
   }
-  return std::isfinite(left.emplace<double>(apply(symbol, *a, *b)));
+  const auto result = symbol == '<' ? std::nullopt : apply(symbol, *a, *b);
+  if (result) left = *result;
+  return result.has_value();
 }
 
 bool Formula::push_function(RealFunction function) {
@@ -151,6 +167,7 @@ bool Formula::push_function(RealFunction function) {
 
 std::optional<double> Formula::constant(const Term& term) {
   if (const auto* whole = std::get_if<Integer>(&term)) return static_cast<double>(whole->value);
+  if (const auto* power = std::get_if<PowerOfTwo>(&term)) return power->value;
   if (const auto* real = std::get_if<double>(&term)) return *real;
   return std::nullopt;
 }

@@ -4,6 +4,7 @@
 // gives it its typed meaning or its error.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <unordered_map>
@@ -25,15 +26,15 @@ struct Parameter {
   size_t position;
 };
 
-// A register or an alias: `listed` if that is not empty, and else `size` qubits from `start` on.
+// A register or an alias: `listed` if there is one, and else `size` qubits from `start` on.
 struct Qubits {
   int32_t start = 0;
   int32_t size = 1;
   bool is_single = true;
-  std::vector<int32_t> listed = {};
+  std::shared_ptr<const std::vector<int32_t>> listed = nullptr;
 
   int32_t operator[](int64_t i) const {
-    return listed.empty() ? start + static_cast<int32_t>(i) : listed[i];
+    return listed ? (*listed)[i] : start + static_cast<int32_t>(i);
   }
 };
 
@@ -60,15 +61,20 @@ class Formula {
 
  private:
   struct Operator {
-    char symbol;  // '^' is the power.
+    char symbol;  // '^' is the power, and '<' the left shift.
   };
-  using Term = std::variant<Integer, double, Parameter, Operator, RealFunction>;
+  // An integer too large for `Integer` that a double holds exactly, as in `pi / 2**70`.
+  struct PowerOfTwo {
+    double value;
+  };
+  using Term = std::variant<Integer, PowerOfTwo, double, Parameter, Operator, RealFunction>;
 
   bool push(const Node& node);
   bool push_literal(const Node& node);
   bool push_name(const Node& node);
   bool push_chain(const Node& node);
   bool push_operator(char symbol);
+  static bool fold_integers(char symbol, Term& left, const Term& right);
   bool push_function(RealFunction function);
   static std::optional<double> constant(const Term& term);
 

@@ -10,7 +10,9 @@ namespace ketway::reader {
 namespace {
 
 constexpr int kMaxDepth = 1000;
-constexpr double kTermsPerGate = 8;  // Terms of a formula that cost as much as one gate.
+// What costs as much as one gate: so many operands or terms to compute, or nodes to parse.
+constexpr double kTermsPerGate = 8;
+constexpr NodeId kNodesPerGate = 40;
 
 // Resolves the calls of a span, one at a time, and inlines them.
 class Expander {
@@ -135,7 +137,8 @@ class Expander {
   bool emit_call() {
     const Definition& gate = gates_[gate_];
     const int32_t rounds = std::max(width_, 1);
-    result.size += gate.size * rounds;
+    result.size += (gate.size + std::floor(operands_.size() / kTermsPerGate)) * rounds +
+                   parser_.tree().size() / kNodesPerGate;
     if (result.size > context_.room) return false;
     angles_.clear();
     for (size_t i = 0; i < gate.num_angles; ++i) {

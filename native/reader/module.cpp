@@ -5,8 +5,6 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-#include <algorithm>
-
 #include "common/arrays.h"
 #include "reader/gate_set.h"
 #include "reader/parser.h"
@@ -176,8 +174,10 @@ nb::tuple expand(const GateSet& gates, const File& file, Offset begin, Offset en
 
 void construct_qubits(Qubits* qubits, int32_t start, int32_t size, bool is_single,
                       std::vector<int32_t> listed) {
-  if (!listed.empty()) size = static_cast<int32_t>(listed.size());
-  new (qubits) Qubits{start, size, is_single, std::move(listed)};
+  new (qubits) Qubits{start, size, is_single};
+  if (listed.empty()) return;
+  qubits->size = static_cast<int32_t>(listed.size());
+  qubits->listed = std::make_shared<const std::vector<int32_t>>(std::move(listed));
 }
 
 }  // namespace

@@ -26,6 +26,11 @@ Token Parser::take(bool ends_statement) {
   return taken;
 }
 
+bool Parser::starts_line() const {
+  const std::string_view gap(text_.bytes.data() + previous_end_, token_.offset - previous_end_);
+  return gap.find('\n') != std::string_view::npos;
+}
+
 NodeId Parser::finish(NodeId statement) {
   if (!at(";")) expected_symbol(";");
   take(true);
@@ -53,7 +58,7 @@ void Parser::expected(std::string_view what) const {
 void Parser::expected_symbol(std::string_view symbol) const {
   const std::string quoted = std::string(1, '\'').append(symbol).append(1, '\'');
   const bool is_sound = token_.kind != TokenKind::kEnd && token_.kind < TokenKind::kStray;
-  if (is_sound && text_.bytes.find('\n', previous_end_) < token_.offset) {
+  if (is_sound && starts_line()) {
     throw SyntaxError{previous_end_, "expected " + quoted + " at the end of the line", {}};
   }
   expected(quoted);
@@ -132,6 +137,7 @@ void Parser::add_statement(NodeId block, Names& names) {
   try {
     const NodeId parsed = statement();
     if (is_plain_call(parsed)) return merge_call(block, first, start, names);
+    if (tree_[parsed].kind == Kind::none && parsed == first) return tree_.truncate(first);
     tree_.attach(block, parsed);
   } catch (SyntaxError& error) {
     if (errors_.empty() || (errors_.size() < kMaxSyntaxErrors && tree_.size() <= kMaxNodes &&

@@ -15,7 +15,7 @@ namespace ketway::reader {
 
 inline constexpr int kMaxNesting = 100;
 inline constexpr size_t kMaxSyntaxErrors = 100;
-inline constexpr NodeId kMaxNodes = 10'000'000;
+inline constexpr NodeId kMaxNodes = 5'000'000;
 
 struct SyntaxError {
   Offset offset;
@@ -53,6 +53,10 @@ class Parser {
   bool at(std::string_view text) const {
     return token_.text == text && token_.kind != TokenKind::kName;
   }
+  bool at_operand() const {
+    return token_.kind == TokenKind::kName || token_.kind == TokenKind::kPhysical;
+  }
+  bool starts_line() const;
   bool accept(std::string_view text) { return at(text) && (take(), true); }
   void expect(std::string_view text) {
     if (!accept(text)) expected_symbol(text);

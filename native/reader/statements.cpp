@@ -12,10 +12,6 @@ bool is_assignment(const Token& token) {
          text != "<=" && text != ">=";
 }
 
-bool starts_operand(const Token& token) {
-  return token.kind == TokenKind::kName || token.kind == TokenKind::kPhysical;
-}
-
 }  // namespace
 
 NodeId Parser::statement() {
@@ -83,11 +79,11 @@ NodeId Parser::keyword_statement() {
 NodeId Parser::name_statement() {
   const Offset start = token_.offset;
   const NodeId call = gate_head();
-  bool is_gate = starts_operand(token_) || tree_[call].text == "gphase";
+  bool is_gate = at_operand() || tree_[call].text == "gphase";
   if (at("[")) {
     const Offset bracket = token_.offset;
     indexed(call);
-    is_gate = starts_operand(token_) && text_.bytes.find('\n', previous_end_) > token_.offset;
+    is_gate = at_operand() && !starts_line();
     if (is_gate) {
       const NodeId arguments = tree_[call].last;
       tree_.truncate(call + 3);
@@ -125,7 +121,7 @@ NodeId Parser::gate_head() {
 
 NodeId Parser::gate_tail(NodeId call) {
   const NodeId operands = empty(Kind::list);
-  if (starts_operand(token_)) items(operands, &Parser::operand, ";");
+  if (at_operand()) items(operands, &Parser::operand, ";");
   return finish(tree_.attach(call, operands));
 }
 

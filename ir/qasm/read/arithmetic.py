@@ -170,6 +170,8 @@ def _folded(expr: Expr, *operands: Expr) -> Expr:
 
 
 def _apply(symbol: str, left: Expr, right: Expr, type: Type) -> Expr:
+    if symbol in ("*", "/", "%", "**") and type.bits > MAX_INTEGER_BITS + 1:
+        raise KetwayError(f"'{symbol}' is limited to numbers of {MAX_INTEGER_BITS} bits")
     expr = Binary(symbol, left, right, type)
     if not (isinstance(left, Const) and isinstance(right, Const)):
         return expr

@@ -51,29 +51,37 @@ def _first_of(reading: Reading, branches: Sequence[Node], depth: int) -> None:
 
 def _first_of_many(reading: Reading, branches: Sequence[Node], depth: int) -> None:
     """A long chain of `else if` as a sequence of tests, with a flag, so that it does not nest."""
-    chosen = reading.exit("chosen")
+    chosen, is_decided = reading.exit("chosen"), False
 
     def take(block: Node) -> None:
         assert chosen.flag
         reading.builder.write(chosen.flag, TRUE, block.place)
-        reading.pending, others = [], reading.pending
         try:
             reading.run_block(block)
         finally:
-            reading.pending += [*others, chosen]
+            reading.pending.append(chosen)
 
     def attempt(branch: Node) -> None:
+        nonlocal is_decided
         holds = TRUE if branch.kind == "block" else condition_of(reading, branch)
+        if isinstance(holds, Const) and not holds.value:
+            survey_dead(reading, [branch])
+            return
+        is_decided = isinstance(holds, Const)
         changed: list[Slot] = []
         then = reading.branch(
             changed, take, branch if branch.kind == "block" else branch.children[1]
         )
         reading.join(changed)
-        reading.builder.block.append(If(holds, then, place=branch.place))
+        reading.builder.block += then if is_decided else [If(holds, then, place=branch.place)]
 
-    attempt(branches[0])
-    for branch in branches[1:]:
-        reading.guard(branch, attempt, branch)
+    for branch in branches:
+        if is_decided:
+            survey_dead(reading, [branch])
+        elif reading.pending:
+            reading.guard(branch, attempt, branch)
+        else:
+            attempt(branch)
     reading.arrive(chosen)
 
 

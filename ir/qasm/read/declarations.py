@@ -9,11 +9,12 @@ from ketway.ir.circuit import QubitRegister
 from ketway.ir.classical import Const, Role
 from ketway.ir.operations import Duration
 from ketway.ir.qasm.read.assignments import store
+from ketway.ir.qasm.read.effects import effects_of
 from ketway.ir.qasm.read.expressions import reference, scalar_type, size
 from ketway.ir.qasm.read.indexing import decide
 from ketway.ir.qasm.read.limits import MAX_ARRAY, MAX_QUBITS
 from ketway.ir.qasm.read.reading import Reading
-from ketway.ir.qasm.read.symbols import Array, Slot, Static, Wires, slots_of
+from ketway.ir.qasm.read.symbols import Array, Bits, Slot, Static, Wires, slots_of
 from ketway.ir.qasm.read.syntax import Node
 
 _ELEMENTS_PER_STEP = 4
@@ -39,6 +40,9 @@ def variable(reading: Reading, node: Node) -> None:
     if reading.is_global:
         reading.builder.release(node.text)
     is_register = reading.is_global and type.text == "bit" and node.kind == "variable"
+    if is_register and type.children[0][:2] == ("integer", "0") and value.kind == "none":
+        reading.declare(node, Bits([], is_single=False))
+        return
     target = storage(reading, node.text, type, "register" if is_register else "local")
     if value.kind != "none":
         decide(reading, store, reading, target, value, node)
@@ -58,7 +62,10 @@ def interface(reading: Reading, node: Node) -> None:
     is_bits = type.text == "bit"
     role: Role = "input" if node.kind == "input" else "register" if is_bits else "output"
     target = storage(reading, node.text, type, role)
-    target.is_constant = role == "input"
+    # Subroutines can see an input that is never changed.
+    target.is_constant = (
+        role == "input" and node.text not in effects_of(reading, reading.root).assigned
+    )
     reading.declare(node, target)
 
 

@@ -26,7 +26,7 @@ def version(reading: Reading, node: Node) -> None:
     if node.text.partition(".")[0] not in ("2", "3"):
         raise LimitError(f"OpenQASM {node.text} is not supported, only 2 and 3", node.place)
     if node.text[0] != str(node.file.version) or (
-        len(reading.including) == 1 and node.offset != reading.start
+        len(reading.including) == 1 and node is not reading.root.children[0]
     ):
         raise node.fault("the version must be given once, before everything else")
 
@@ -63,6 +63,15 @@ def include(reading: Reading, node: Node) -> None:
 
 def annotation(reading: Reading, node: Node) -> None:
     reading.builder.block.append(Note("annotation", node.text[1:].strip(), place=node.place))
+
+
+def detach_annotations(reading: Reading) -> None:
+    """Makes comments of the annotations on a declaration, which leaves no operation to own them."""
+    block = reading.builder.block
+    for i in reversed(range(len(block))):
+        if not (isinstance(note := block[i], Note) and note.kind == "annotation"):
+            return
+        block[i] = Note("comment", f"@{note.text}", place=note.place)
 
 
 def pragma(reading: Reading, node: Node) -> None:

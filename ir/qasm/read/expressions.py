@@ -245,6 +245,7 @@ def _unary(reading: Reading, node: Node) -> Value:
 def _chain(reading: Reading, node: Node) -> Value:
     first, *links = node.children
     symbol = links[0].text
+    reading.budget.spend(len(links) / 4)
     if symbol == "++":
         return _named(reading, node)
     if symbol in ("&&", "||"):

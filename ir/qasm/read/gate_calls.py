@@ -105,6 +105,10 @@ def gate_call(reading: Reading, node: Node) -> None:
                 raise modifiers[0].fault(f"'{node.text}' is a subroutine, so it takes no modifier")
             reading.call(reading, symbol, node, arguments + operands)
             return
+        if node.text == "nop" and not (modifiers or arguments):
+            for operand in operands:
+                wires(reading, operand)
+            return
         raise AlreadyReported if isinstance(symbol, Broken) else unknown_gate(reading, node)
     if gate.is_broken:
         raise AlreadyReported
@@ -113,7 +117,8 @@ def gate_call(reading: Reading, node: Node) -> None:
     check_shape(gate, node, len(states))
     registers = [wires(reading, operand) for operand in operands]
     rounds = _broadcast(reading, node, registers)
-    reading.budget.foresee(gate.steps, gate.gates)
+    is_symbolic = not all(isinstance(angle, float) for angle in angles)
+    reading.budget.foresee(gate.steps + gate.gates * is_symbolic, gate.gates)
     if not states and not powers and (gate.table or gate.node):
         for qubits in rounds:
             _inline(reading, gate, qubits[: gate.num_qubits], angles, node)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ketway._native import reader
 from ketway.ir.gate_run import GateRun
-from ketway.ir.gates import GATES, Gate
+from ketway.ir.gates import GATES, Gate, Step
+from ketway.ir.matrices import matrix_of
 from ketway.ir.qasm.read.limits import MAX_GATES
 from ketway.ir.qasm.read.reading import Reading
 from ketway.ir.qasm.read.survey import Survey
@@ -38,7 +39,7 @@ def define_gate(reading: Reading, node: Node, *, has_disputed_phase: bool = Fals
             gate.has_disputed_phase = has_disputed_phase or survey.has_disputed_phase
         gate.is_broken = not survey.is_sound
     finally:
-        if gates.definitions[-1] is not gate and len(gates.definitions) == gate.horizon:
+        if len(gates.definitions) == gate.horizon:
             gates.add(gate)
 
 
@@ -81,13 +82,8 @@ def _is_table_gate(gate: Gate, body: GateRun, version: int) -> bool:
 
     Writers define `ecr` or `rzz` because the libraries lack them. Such a gate should stay whole.
     """
-    size = 2**gate.num_qubits
-    tensor = gate.matrix(*_PROBE[: gate.num_angles]).conj().T.reshape(*[2] * gate.num_qubits, size)
-    for step, qubits, angles in body:
-        front = np.moveaxis(tensor, qubits, range(len(qubits)))
-        product = step.matrix(*angles) @ front.reshape(2 ** len(qubits), -1)
-        tensor = np.moveaxis(product.reshape(front.shape), range(len(qubits)), qubits)
-    rest = tensor.reshape(size, size)
+    steps = (Step(step.name, qubits, angles) for step, qubits, angles in body)
+    rest = matrix_of(steps, gate.num_qubits) @ gate.matrix(*_PROBE[: gate.num_angles]).conj().T
     # OpenQASM 2 has no global phase.
     phase = rest[0, 0] if version == 2 else 1
-    return bool(np.abs(rest - phase * np.eye(size)).max() < 1e-13)
+    return bool(np.abs(rest - phase * np.eye(len(rest))).max() < 1e-13)

@@ -15,7 +15,7 @@ from ketway.ir.errors import KetwayError
 from ketway.ir.evaluate import wrap
 from ketway.ir.operations import Block, Switch
 from ketway.ir.qasm.read import arithmetic
-from ketway.ir.qasm.read.limits import LimitError
+from ketway.ir.qasm.read.limits import MAX_WIDTH, LimitError
 from ketway.ir.qasm.read.reading import Reading
 from ketway.ir.qasm.read.symbols import (
     Array,
@@ -31,6 +31,7 @@ from ketway.ir.qasm.read.symbols import (
 from ketway.ir.qasm.read.syntax import Node
 
 _ELEMENTS_PER_STEP = 32
+_STEPS_PER_CASE = 4
 
 
 class Index(NamedTuple):
@@ -68,6 +69,8 @@ def indexed(reading: Reading, base: Reference, items: Sequence[Item], node: Node
     is_single = isinstance(items[0], Index)
     if isinstance(base, Wires) and not base.is_single:
         chosen = _positions(reading, items[0], len(base.qubits), node)
+        if isinstance(chosen, range) and chosen.step == 1:
+            return Wires(base.qubits[chosen.start : chosen.stop], is_single)
         return Wires([base.qubits[i] for i in chosen], is_single)
     if isinstance(base, Slot) and base.type.width is not None and base.type.kind != "float":
         chosen = _positions(reading, items[0], base.type.width, node)
@@ -95,13 +98,16 @@ def concatenated(reading: Reading, parts: Sequence[Reference], node: Node) -> Re
         shape = (sum(array.shape[0] for array in arrays), *first.shape[1:])
         slots = [slot for array in arrays for slot in array.slots]
         return Array(first.type, shape, slots, any(array.is_constant for array in arrays))
-    bits: list[tuple[Slot, int]] = []
-    for part in parts:
-        if not isinstance(part, Bits) and not (isinstance(part, Slot) and part.type.kind == "bit"):
-            raise node.fault(f"'++' cannot join {describe(first)} and {describe(parts[-1])}")
-        bits += as_bits(part).bits
-        reading.budget.spend(len(bits) / _ELEMENTS_PER_STEP)
-    return Bits(bits, is_single=False)
+    words = [
+        p for p in parts if isinstance(p, Bits) or (isinstance(p, Slot) and p.type.kind == "bit")
+    ]
+    if len(words) < len(parts):
+        raise node.fault(f"'++' cannot join {describe(first)} and {describe(parts[-1])}")
+    width = sum(len(word.bits) if isinstance(word, Bits) else word.type.bits for word in words)
+    if width > MAX_WIDTH:
+        raise node.fault(f"this is wider than the limit of {MAX_WIDTH:,} bits")
+    reading.budget.spend(width / _ELEMENTS_PER_STEP)
+    return Bits([bit for word in words for bit in as_bits(word).bits], is_single=False)
 
 
 def as_bits(found: Slot | Bits) -> Bits:
@@ -114,6 +120,8 @@ def bits_of(reading: Reading, view: Bits) -> Expr:
     """The value that some bits spell."""
     if view.is_single:
         return _bit(reading, *view.bits[0])
+    if not view.bits:
+        return Const(0, BIT)
     (first, low), count = view.bits[0], len(view.bits)
     word = Type("uint", count)
     if all(slot is first and i == low + n for n, (slot, i) in enumerate(view.bits)):
@@ -174,9 +182,9 @@ def _switch(reading: Reading, undecided: Undecided, action: Callable[[], None]) 
     changed: list[Slot] = []
     faults = []
     assumed = reading.assumed
-    reading.budget.foresee(size, 0)
+    reading.budget.foresee(size * _STEPS_PER_CASE, 0)
     for position in range(size):
-        reading.budget.spend(1)
+        reading.budget.spend(_STEPS_PER_CASE)
         labels = tuple(n for n in (position, position - size) if wrap(n, value.type) == n)
         reading.assumed = {**assumed, undecided.index.node.key: position, (value, size): position}
         try:

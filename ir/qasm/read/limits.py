@@ -10,7 +10,7 @@ from ketway.ir.errors import KetwayError
 MAX_NESTING = reader.MAX_NESTING
 MAX_QUBITS = 1_000_000
 MAX_WIDTH = 1_000_000
-MAX_ARRAY = 1_000_000
+MAX_ARRAY = 100_000
 MAX_INTEGER_BITS = 4096
 MAX_INCLUDE_DEPTH = 32
 MAX_INCLUDES = 1000
@@ -20,7 +20,8 @@ MAX_RECURSIVE_CALLS = 10_000
 MAX_TERMS = 10_000
 MAX_ERRORS = 100
 MAX_TRIAL_ROUNDS = 10_000
-"""A loop that may end at any round is unrolled this far at most, and else stays a loop."""
+MAX_TRIAL_STEPS = 60_000
+"""Loops that may end at any round stay loops past so many rounds each, or steps in all."""
 
 _STEPS_BETWEEN_FORECASTS = 20_000
 _GATES_BETWEEN_FORECASTS = 1_000_000
@@ -52,6 +53,7 @@ class Budget:
         self.steps = 0.0
         self.gates = 0.0
         self.loops: list[Progress] = []
+        self.trial_steps = 0.0
         self._allowed_steps = float(MAX_STEPS)
         self._next_steps = float(_STEPS_BETWEEN_FORECASTS)
         self._next_gates = float(_GATES_BETWEEN_FORECASTS)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count, islice
+from itertools import count
 
 import numpy as np
 
@@ -19,7 +19,13 @@ from ketway.ir.qasm.read.effects import effects_of, statics_written_by, written_
 from ketway.ir.qasm.read.expressions import reference, scalar, scalar_type, whole
 from ketway.ir.qasm.read.gate_calls import sweep
 from ketway.ir.qasm.read.indexing import as_bits, bits_of
-from ketway.ir.qasm.read.limits import MAX_GATES, MAX_TRIAL_ROUNDS, Progress
+from ketway.ir.qasm.read.limits import (
+    MAX_ERRORS,
+    MAX_GATES,
+    MAX_TRIAL_ROUNDS,
+    MAX_TRIAL_STEPS,
+    Progress,
+)
 from ketway.ir.qasm.read.reading import Exit, Leave, Reading
 from ketway.ir.qasm.read.survey import survey_dead
 from ketway.ir.qasm.read.symbols import (
@@ -34,7 +40,8 @@ from ketway.ir.qasm.read.symbols import (
 from ketway.ir.qasm.read.syntax import Node
 
 _MOST_GUARDED_ROUNDS = 1000
-"""A `for` that may stop early is tried, and else kept as a loop, if it has more rounds."""
+"""A longer `for` that run time may stop stays a loop."""
+_STEPS_ALWAYS_TRIED = 200
 _COPIES_PER_STEP = 20
 
 
@@ -108,8 +115,9 @@ def _unroll_range(reading: Reading, node: Node, numbers: range, type: Type) -> b
     effects = effects_of(reading, body)
     total = max(0, -((numbers.start - numbers.stop) // numbers.step))
     values = (fitted(arithmetic.integer(n), type, node.children[1]) for n in numbers)
-    if effects.jumps - {"continue"} and total > _MOST_GUARDED_ROUNDS:
-        return _try_unrolling(reading, node, (_names(reading, node, value) for value in values))
+    if total and effects.jumps - {"continue"}:
+        rounds = (_names(reading, node, value) for value in values)
+        return _try_unrolling(reading, node, rounds, may_guard=total <= _MOST_GUARDED_ROUNDS)
     reading.budget.foresee(0, min(total, MAX_GATES + 1))
     if not (node.text in effects.mentioned and total > 1 and _sweep(reading, node, numbers, type)):
         _unroll(reading, node, values, total)
@@ -143,42 +151,40 @@ def _unroll(reading: Reading, node: Node, values: Iterator[Expr], total: int) ->
     is_uniform = node.text not in effects.mentioned and not effects.jumps
     is_uniform = is_uniform and not statics_written_by(reading, body)
     slots = written_by(reading, body) if is_uniform else []
-    progress = Progress(total, budget.steps, budget.gates)
-    # A loop that may stop early, or whose rounds will be copied, gives no forecast.
-    loops = budget.loops
-    budget.loops = [] if effects.jumps else [*loops, progress]
-    stop = reading.exit("stopped")
-
-    def run_round(value: Expr) -> None:
-        _round(reading, body, _names(reading, node, value), stop if effects.jumps else None)
-
+    progress, loops = Progress(total, budget.steps, budget.gates), budget.loops
+    # A loop that may stop early gives no forecast.
+    budget.loops = [] if effects.jumps - {"continue"} else [*loops, progress]
+    stop, faults = reading.exit("stopped") if effects.jumps else None, reading.faults
     try:
         for progress.done, value in enumerate(values):
             budget.spend(1)
             mark = reading.builder.mark(slots) if is_uniform else None
-            if reading.pending:
-                reading.guard(node, run_round, value)
-            else:
-                run_round(value)
+            _round(reading, node, _names(reading, node, value), stop)
             if mark and _repeat(reading, mark, total - progress.done - 1):
                 break
+            if reading.faults > faults + MAX_ERRORS:
+                break
     except Leave as leave:
-        if leave.exit is not stop:
+        if stop is None or leave.exit is not stop:
             raise
     finally:
         budget.loops = loops
-        reading.arrive(stop)
+        if stop:
+            reading.arrive(stop)
 
 
-def _round(reading: Reading, body: Node, names: Names, stop: Exit | None) -> None:
+def _round(reading: Reading, loop: Node, names: Names, stop: Exit | None) -> None:
     """One unrolled round. `stop` is where a `break` leads, if the body has any jump."""
+    if reading.pending:
+        reading.guard(loop, _round, reading, loop, names, stop)
+        return
     if stop is None:
-        reading.run_block(body, names)
+        reading.run_block(loop.children[-1], names)
         return
     outer, skip = reading.exits, reading.exit("skipped")
     reading.exits = {**outer, "break": stop, "continue": skip}
     try:
-        reading.run_block(body, names)
+        reading.run_block(loop.children[-1], names)
     except Leave as leave:
         if leave.exit is not skip:
             raise
@@ -210,25 +216,33 @@ def _repeat(reading: Reading, mark: Mark, times: int) -> bool:
     return True
 
 
-def _try_unrolling(reading: Reading, node: Node, rounds: Iterator[Names | None]) -> bool:
-    """Unrolls a loop of unknown length, or undoes the attempt if only run time can end it.
+def _try_unrolling(
+    reading: Reading, node: Node, rounds: Iterator[Names | None], *, may_guard: bool = False
+) -> bool:
+    """Unrolls a loop of unknown length, or undoes the attempt and returns False.
 
     `rounds` gives the scope of each round, or None where it cannot tell whether there is one.
+    With `may_guard`, rounds that run time may skip are unrolled too.
     """
-    builder, body = reading.builder, node.children[-1]
+    builder, budget = reading.builder, reading.budget
     exits = [part for exit in reading.exits.values() for part in (exit.flag, exit.result)]
     mark = builder.mark([*written_by(reading, node), *(s for e in exits for s in slots_of(e))])
     statics = {static: static.value for static in statics_written_by(reading, node)}
-    stop = reading.exit("stopped")
-    loops, reading.budget.loops = reading.budget.loops, []
+    stop, faults = reading.exit("stopped"), reading.faults
+    loops, budget.loops = budget.loops, []
+    start, tried = budget.steps, budget.trial_steps
     try:
-        for number, names in enumerate(islice(rounds, MAX_TRIAL_ROUNDS + 1)):
-            if names is None or number == MAX_TRIAL_ROUNDS:
+        for number, names in enumerate(rounds):
+            budget.spend(1 + len(mark.states) / 16)
+            budget.trial_steps = tried + budget.steps - start
+            is_costly = budget.trial_steps > max(MAX_TRIAL_STEPS, tried + _STEPS_ALWAYS_TRIED)
+            if names is None or number == MAX_TRIAL_ROUNDS or is_costly:
                 break
-            reading.budget.spend(1 + len(mark.states) / 16)
-            _round(reading, body, names, stop)
-            if reading.pending:
+            _round(reading, node, names, stop)
+            if reading.pending and not may_guard:
                 break
+            if reading.faults > faults + MAX_ERRORS:
+                return True
         else:
             return True
     except Leave as leave:
@@ -236,7 +250,8 @@ def _try_unrolling(reading: Reading, node: Node, rounds: Iterator[Names | None])
             raise
         return True
     finally:
-        reading.budget.loops = loops
+        budget.loops = loops
+        reading.arrive(stop)
     reading.pending = []
     builder.rewind(mark)
     for static, value in statics.items():

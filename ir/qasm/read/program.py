@@ -25,6 +25,10 @@ _HEADER_CHARACTERS = 4096
 def read_qasm(source: Source) -> tuple[Circuit, list[str]]:
     """The circuit and the warnings. The first error is raised."""
     root, errors = parse_program(source)
+    if errors:
+        # A fault of meaning may come before the first fault of syntax.
+        first = _in_order(_run(root, errors, keeps_going=True))[0]
+        raise KetwayError(first.message, first.place, first.hint)
     reading = _run(root, errors, keeps_going=False)
     num_qubits = reading.num_qubits or reading.physical_qubits
     if reading.open_operands is not None and reading.open_operands < num_qubits:
@@ -49,12 +53,18 @@ def read_qasm(source: Source) -> tuple[Circuit, list[str]]:
 def check_qasm(source: Source) -> tuple[list[KetwayError], list[str]]:
     """All the errors that can be found, in the order of their places, and the warnings."""
     reading = _run(*parse_program(source), keeps_going=True)
+    return _in_order(reading), list(reading.warnings)
+
+
+def _in_order(reading: Reading) -> list[KetwayError]:
+    """Those of included files come first."""
+    source = reading.root.file.source
 
     def order(error: KetwayError) -> tuple[bool, str, int, int]:
         place = error.place or Place(source.name)
         return place.file == source.name, place.file, place.line, place.column
 
-    return sorted(reading.errors.values(), key=order), list(reading.warnings)
+    return sorted(reading.errors.values(), key=order)
 
 
 def _run(

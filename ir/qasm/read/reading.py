@@ -118,7 +118,7 @@ class Reading:
         self.including = [root.file.source.name]
         self.includes_made = 0
         self.files_read: set[str] = set()
-        self.start = root.children[0].offset if root.children else 0
+        self.root = root
         self.outermost = root
         """The global statement being run."""
         self.assumed: dict[Hashable, int] = {}
@@ -132,6 +132,8 @@ class Reading:
         self.effects: dict[Hashable, Effects] = {}
         self.surveyed: set[Hashable] = set()
         self.errors: dict[str, KetwayError] = {}
+        self.faults = 0
+        """How often an error was met, counting each time at one place."""
         self.warnings: dict[str, None] = {}
         self.keeps_going = keeps_going
 
@@ -190,6 +192,7 @@ class Reading:
             error = type(error)(error.message, node.place, error.hint)
         if isinstance(error, LimitError) or not self.keeps_going:
             raise error from None
+        self.faults += 1
         self.errors.setdefault(str(error.place), error)
         if len(self.errors) >= MAX_ERRORS:
             raise LimitError(f"stopped after {MAX_ERRORS} errors", error.place)
@@ -207,6 +210,8 @@ class Reading:
                     self.scopes[-1].setdefault(node.text, Broken())
                 if isinstance(error, KetwayError):
                     self.report(error, node)
+                else:
+                    self.faults += 1
             if self.pending and done < len(statements):
                 self.guard(node, self.run, statements[done:])
                 return

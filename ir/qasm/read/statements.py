@@ -50,7 +50,7 @@ def _expression(reading: Reading, node: Node) -> None:
     if value.kind == "measure":
         qubits = _operands(reading, value.children)
         reading.builder.block.append(Measure(qubits, (None,) * len(qubits), place=node.place))
-    else:
+    elif value[:2] != ("name", "nop"):
         (call if value.kind == "call" else evaluate)(reading, value)
 
 
@@ -68,21 +68,16 @@ def _indexing(handler: Handler) -> Handler:
     return lambda reading, node: decide(reading, handler, reading, node)
 
 
-def _at_top_level(handler: Handler, reading: Reading, node: Node) -> None:
-    if not reading.is_global:
+def _declaration(handler: Handler, reading: Reading, node: Node) -> None:
+    if node.kind in GLOBAL_ONLY and not reading.is_global:
         raise not_global(node)
+    directives.detach_annotations(reading)
     handler(reading, node)
 
 
-_ANYWHERE: dict[str, Handler] = {
-    "none": lambda reading, node: None,
-    "broken": _broken,
-    "pulse": _pulse,
-    "block": Reading.run_block,
+_DECLARATIONS: dict[str, Handler] = {
     "version": directives.version,
     "include": directives.include,
-    "pragma": directives.pragma,
-    "annotation": directives.annotation,
     "qubits": declarations.qubits,
     "variable": declarations.variable,
     "constant": declarations.variable,
@@ -93,6 +88,14 @@ _ANYWHERE: dict[str, Handler] = {
     "opaque": define_gate,
     "subroutine": subroutines.define_subroutine,
     "external": subroutines.declare_external,
+}
+_ACTIONS: dict[str, Handler] = {
+    "none": lambda reading, node: None,
+    "broken": _broken,
+    "pulse": _pulse,
+    "block": Reading.run_block,
+    "pragma": directives.pragma,
+    "annotation": directives.annotation,
     "calls": gate_calls.calls,
     "gate_call": _indexing(gate_calls.gate_call),
     "reset": _indexing(_on_qubits),
@@ -107,7 +110,4 @@ _ANYWHERE: dict[str, Handler] = {
     "while_loop": loops.while_loop,
     "for_loop": loops.for_loop,
 }
-HANDLERS: dict[str, Handler] = {
-    kind: partial(_at_top_level, handler) if kind in GLOBAL_ONLY else handler
-    for kind, handler in _ANYWHERE.items()
-}
+HANDLERS = _ACTIONS | {kind: partial(_declaration, run) for kind, run in _DECLARATIONS.items()}

@@ -82,7 +82,7 @@ def call(
         exit = reading.exits["return"] = reading.exit("returned")
         if result_type.kind != "none":
             exit.result = storage(reading, node.text, result_type)
-        errors = len(reading.errors)
+        faults = reading.faults
         try:
             reading.run_block(body)
         except Leave:
@@ -91,7 +91,7 @@ def call(
             may_have_returned = exit in reading.pending
             reading.arrive(exit)
     if exit.result and not may_have_returned:
-        if len(reading.errors) > errors:
+        if reading.faults > faults:
             raise AlreadyReported
         raise node.fault(f"'{node.text}' ends without returning a value")
     return value_of(reading, exit.result) if exit.result else None

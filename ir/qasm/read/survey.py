@@ -208,7 +208,7 @@ class Survey:
             self.gates += gate.gates * self._is_certain
             self.steps += gate.steps * self._is_certain * (not modifiers.children)
             self.has_disputed_phase |= gate.has_disputed_phase
-        elif not isinstance(self._reading.find(node.text), Broken):
+        elif node.text != "nop" and not isinstance(self._reading.find(node.text), Broken):
             raise unknown_gate(self._reading, node)
         self._visit_all(node.children)
         seen = set()
