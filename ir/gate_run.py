@@ -63,10 +63,7 @@ class GateRun:
         return len(self.codes)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, GateRun) and all(
-            np.array_equal(mine, theirs)
-            for mine, theirs in zip(self.columns, other.columns, strict=True)
-        )
+        return isinstance(other, GateRun) and all(map(np.array_equal, self.columns, other.columns))
 
     def __hash__(self) -> int:
         return hash((self.codes.tobytes(), self.qubits.tobytes()))
