@@ -8,6 +8,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
 
 # Each of these folders of native/ becomes one module of ketway._native.
 foreach(module reader writer passes)
@@ -17,10 +18,14 @@ foreach(module reader writer passes)
   endif()
   nanobind_add_module(${module} NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
   target_include_directories(${module} PRIVATE native)
+  target_link_libraries(${module} PRIVATE Threads::Threads)
   if(NOT MSVC)
     # Without fused multiply-adds, rounding, and so every search, is the same on all processors.
     target_compile_options(${module} PRIVATE -Wall -Wextra -Wshadow -ffp-contract=off
                            $<$<BOOL:${KETWAY_WERROR}>:-Werror>)
+    if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+      target_compile_options(${module} PRIVATE -mpopcnt)
+    endif()
   endif()
   install(TARGETS ${module} LIBRARY DESTINATION ketway/_native)
 endforeach()

@@ -28,7 +28,7 @@ from ketway.transpile.gate_set import GateSet
 from ketway.transpile.problem import Problem, Settings, Solution
 from ketway.transpile.region import Region
 from ketway.transpile.rows import Encoding, holds_pair_gates
-from ketway.transpile.search import solve
+from ketway.transpile.solve import solve
 
 ALLOWANCE = 0.005
 """The most that the operator norms of a circuit's approximations add up to."""

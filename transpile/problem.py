@@ -8,6 +8,7 @@ from ketway._native import passes
 from ketway.ir.gate_run import Columns
 from ketway.transpile.gate_set import GateSet
 from ketway.transpile.region import Region
+from ketway.transpile.rows import SYMBOL
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +45,15 @@ class Problem:
     @property
     def graph(self) -> passes.Graph | None:
         return self.region.graph
+
+    @property
+    def relabels(self) -> bool:
+        """Whether, before routing, a swap can be left to the layout."""
+        return not self.keeps_swaps and not (self.in_place and self.graph is None)
+
+    @property
+    def has_symbols(self) -> bool:
+        return bool((self.rows[0] == SYMBOL).any())
 
     @property
     def rotation_price(self) -> int:

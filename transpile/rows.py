@@ -26,12 +26,12 @@ from ketway.ir.operations import (
 )
 from ketway.transpile.gate_set import GateSet
 
-_SYMBOL, _PIN, _FENCE = 252, 253, 254
+SYMBOL, _PIN, _FENCE = 252, 253, 254
 _KNOWN = frozenset(gate.name for gate in BY_CODE[: GATES["sxdg"].code + 1]) - {"ecr"}
 
 _WIRES, _ANGLES = np.zeros((2, 256), np.uint8)
 _WIRES[: len(BY_CODE)], _ANGLES[: len(BY_CODE)] = QUBITS_BY_CODE, ANGLES_BY_CODE
-_WIRES[[_SYMBOL, _PIN, _FENCE]], _ANGLES[_SYMBOL] = (3, 1, 2), 1
+_WIRES[[SYMBOL, _PIN, _FENCE]], _ANGLES[SYMBOL] = (3, 1, 2), 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +102,7 @@ class Encoding:
         guards = [Fence((), qubits)] if changes_at_run_time(angle) else []
         for guard in guards:
             self._add_fence(guard)
-        self._add_rows([_SYMBOL], [*(*qubits, -1)[:2], len(self.symbols)], [1.0])
+        self._add_rows([SYMBOL], [*(*qubits, -1)[:2], len(self.symbols)], [1.0])
         self.symbols.append(angle)
         for guard in guards:
             self._add_fence(guard)
@@ -117,7 +117,7 @@ class Encoding:
             return
         wire_at, angle_at = starts(_WIRES[codes]), starts(_ANGLES[codes])
         sites, pins, done = [0] * self.width, [], 0
-        for row in [*np.flatnonzero(codes >= _SYMBOL).tolist(), len(codes)]:
+        for row in [*np.flatnonzero(codes >= SYMBOL).tolist(), len(codes)]:
             if done < row:
                 yield GateRun(
                     codes[done:row],
@@ -127,7 +127,7 @@ class Encoding:
             if (done := row + 1) > len(codes):
                 return
             operands = wires[wire_at[row] : wire_at[done]].tolist()
-            if codes[row] == _SYMBOL:
+            if codes[row] == SYMBOL:
                 yield self._symbolic_gate(operands, angles[angle_at[row]], gates)
             elif codes[row] == _PIN:
                 pins.append(operands[0])

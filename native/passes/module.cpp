@@ -4,9 +4,11 @@
 #include <nanobind/stl/vector.h>
 
 #include "common/arrays.h"
+#include "passes/layers.h"
 #include "passes/local/simplify.h"
 #include "passes/local/toffoli.h"
 #include "passes/native_gates.h"
+#include "passes/network/resynthesis.h"
 #include "passes/routing/embedding.h"
 #include "passes/routing/router.h"
 
@@ -72,6 +74,12 @@ void bind_local_passes(nb::module_& m) {
         return drop_before_measurement(circuit, measured);
       },
       "circuit"_a, "measured"_a, kNoGil);
+  m.def(
+      "pack_layers",
+      [](const Circuit& circuit, int rotation_price) {
+        return pack_layers(circuit, {rotation_price});
+      },
+      "circuit"_a, "rotation_price"_a, kNoGil);
   m.def("propagate_zeros", &propagate_zeros, "circuit"_a, kNoGil);
   m.def("spell_out_symbols", &spell_out_symbols, "circuit"_a, kNoGil);
 }
@@ -85,16 +93,38 @@ void bind_routing(nb::module_& m) {
   m.def("embed", &embed, "circuit"_a, "graph"_a, "steps"_a, "seed"_a, kNoGil);
   m.def(
       "route",
-      [](const Circuit& circuit, const Graph& graph, int rotation_price,
+      [](const std::vector<const Circuit*>& drafts, const Graph& graph, int rotation_price,
          std::optional<Placement> start, bool pinned, int64_t work, uint64_t seed) {
-        const Freedom freedom{.initial_layout = !pinned, .spares = true};
-        Routed routed =
-            route(circuit, graph, {rotation_price}, {std::move(start), freedom, work, seed});
-        return std::pair{std::move(routed.circuit), std::move(routed.initial)};
+        std::vector<std::tuple<int, Circuit, Placement>> results;
+        for (auto& [draft, routed] :
+             route(drafts, graph, {rotation_price}, {std::move(start), pinned, work, seed})) {
+          results.emplace_back(draft, std::move(routed.circuit), std::move(routed.initial));
+        }
+        return results;
       },
-      "circuit"_a, "graph"_a, "rotation_price"_a, "start"_a.none(), "pinned"_a, "work"_a, "seed"_a,
+      "drafts"_a, "graph"_a, "rotation_price"_a, "start"_a.none(), "pinned"_a, "work"_a, "seed"_a,
       kNoGil);
   m.def("restore", &restore, "circuit"_a, "graph"_a, kNoGil);
+}
+
+void bind_networks(nb::module_& m) {
+  m.def(
+      "polish",
+      [](const Circuit& circuit, const Graph* graph, int rotation_price, bool free_start,
+         bool free_end, int64_t work, uint64_t seed) {
+        Resynthesised result =
+            polish(circuit, {{rotation_price}, graph, free_start, free_end, work, seed});
+        return std::pair{std::move(result.circuit), std::move(result.starts)};
+      },
+      "circuit"_a, "graph"_a.none(), "rotation_price"_a, "free_start"_a, "free_end"_a, "work"_a,
+      "seed"_a, kNoGil);
+  m.def(
+      "rebuild",
+      [](const Circuit& circuit, const Graph* graph, int rotation_price, bool free_end,
+         int64_t work, uint64_t seed) {
+        return rebuild(circuit, {{rotation_price}, graph, false, free_end, work, seed});
+      },
+      "circuit"_a, "graph"_a.none(), "rotation_price"_a, "free_end"_a, "work"_a, "seed"_a, kNoGil);
 }
 
 }  // namespace
@@ -104,4 +134,5 @@ NB_MODULE(passes, m) {
   ketway::bind_circuits(m);
   ketway::bind_local_passes(m);
   ketway::bind_routing(m);
+  ketway::bind_networks(m);
 }

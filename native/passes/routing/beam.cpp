@@ -9,21 +9,22 @@
 #include <tuple>
 #include <utility>
 
+#include "passes/hash_set.h"
 #include "passes/tune.h"
 
 namespace ketway {
 namespace {
 
-TUNE(kDecay, 0.5);
-TUNE(kHorizon, 5);
-TUNE(kScale, 3.5);
-TUNE(kPower, 0.7);
-TUNE(kFocus, 4);
-TUNE(kLateness, 0.1);
-TUNE(kOffset, 1);
-TUNE(kDepthWeight, 0);
-TUNE(kNoise, 0.02);
-TUNE(kTaskScale, 1);
+TUNE(kDecay, 0.46);
+TUNE(kHorizon, 6);
+TUNE(kScale, 3);
+TUNE(kPower, 0.6);
+TUNE(kFocus, 2);
+TUNE(kLateness, 0.15);
+TUNE(kOffset, 0.9);
+TUNE(kDepthWeight, 0.007);
+TUNE(kNoise, 0.1);
+TUNE(kTaskScale, 1.15);
 // After this many swaps that finish no task, only the nearest task is worked on.
 constexpr int kPatience = 12;
 
@@ -57,8 +58,7 @@ class Beam {
         horizon_(int(kHorizon)),
         states_(options.width),
         children_(options.width),
-        marks_(schedule.firsts.size()),
-        seen_(std::bit_ceil(8u * options.width)) {
+        marks_(schedule.firsts.size()) {
     for (float weight = 1; int(weights_.size()) <= horizon_; weight *= kDecay)
       weights_.push_back(weight);
     for (int d = 0; d <= graph.size(); ++d) {
@@ -69,7 +69,7 @@ class Beam {
 
   Route run(const Placement& start) {
     best_ = {.start = start, .end = start, .swaps = {}, .price = std::numeric_limits<int>::max()};
-    states_[0].progress = Progress(schedule_, graph_, start, options_.freedom, journal_);
+    states_[0].progress = Progress(schedule_, graph_, start, options_.pinned, journal_);
     live_ = !finishes(states_[0]);
     while (live_ > 0) step();
     for (int i = best_trail_; i >= 0; i = trail_[i].previous) best_.swaps.push_back(trail_[i].swap);
@@ -89,23 +89,13 @@ class Beam {
     };
     std::nth_element(moves_.begin(), last, moves_.end(), better);
     std::sort(moves_.begin(), last, better);
-    std::ranges::fill(seen_, 0);
+    seen_.clear();
     live_ = 0;
     for (auto move = moves_.begin(); move != last && live_ < options_.width; ++move) {
-      if (is_new(states_[move->state].progress.hash_after(move->swap)))
+      if (seen_.insert(states_[move->state].progress.hash_after(move->swap)))
         live_ += make(*move, children_[live_]);
     }
     std::swap(states_, children_);
-  }
-
-  bool is_new(uint64_t hash) {
-    hash |= 1;
-    size_t slot = hash >> 32;
-    while (seen_[slot &= seen_.size() - 1] != 0) {
-      if (seen_[slot++] == hash) return false;
-    }
-    seen_[slot] = hash;
-    return true;
   }
 
   // Offers the swaps that bring the wires of the most urgent tasks closer.
@@ -147,7 +137,8 @@ class Beam {
   // The waiting tasks that are closest to being done and earliest in the circuit.
   std::span<const std::pair<float, int>> focus(const State& state) {
     const Progress& progress = state.progress;
-    const size_t size = state.idle_steps > kPatience ? 1 : size_t(kFocus);
+    const size_t size =
+        state.idle_steps > kPatience ? 1 : std::max<size_t>(1, size_t(kFocus + random_.fraction()));
     focus_.clear();
     int index = 0;
     for (const Progress::Waiting& task : progress.front()) {
@@ -172,7 +163,7 @@ class Beam {
       if (rank <= horizon_) visit(stop.partner, other.site, weights_[rank]);
     };
     const Stop* stop = &schedule_.stops[cursor.open];
-    for_each_bit(cursor.pending, [&](int bit) { offer(stop[bit], 0); });
+    for_each_bit(cursor.pending, 0, [&](int bit) { offer(stop[bit], 0); });
     for (stop += stop->group_size; stop->start - cursor.done <= horizon_; ++stop) {
       offer(*stop, stop->start - cursor.done);
     }
@@ -249,7 +240,7 @@ class Beam {
   std::vector<std::pair<float, int>> focus_;
   std::vector<uint8_t> marks_;
   std::vector<Wire> marked_;
-  std::vector<uint64_t> seen_;
+  HashSet seen_;
   Progress::Journal journal_;
 };
 

@@ -15,7 +15,7 @@ struct Route {
 struct BeamOptions {
   int width;
   float task_price;  // what the swaps for a task are expected to cost
-  Freedom freedom;
+  bool pinned;
   uint64_t seed;
 };
 

@@ -8,12 +8,11 @@ uint64_t hash_of(Wire w, Site s) { return w == kNoWire ? 0 : scramble(uint64_t(w
 }  // namespace
 
 Progress::Progress(const Schedule& schedule, const Graph& graph, const Placement& start,
-                   Freedom freedom, Journal& journal)
+                   bool pinned, Journal& journal)
     : schedule_(&schedule),
       graph_(&graph),
-      sites_(graph.size() + 1, {kNoWire, freedom.initial_layout, 0}),
-      tasks_left_(int(schedule.tasks.size())),
-      spares_(freedom.spares) {
+      sites_(graph.size() + 1, {kNoWire, !pinned, 0}),
+      tasks_left_(int(schedule.tasks.size())) {
   for (Wire w = 0; w <= schedule.hub(); ++w) {
     const Site site = w == schedule.hub() ? graph.hub() : start[w];
     cursors_.push_back({0, 0, -1, -1, schedule.firsts[w], site});
@@ -49,8 +48,7 @@ int Progress::find_movable(Wire a, Wire b) const {
 Quote Progress::quote(Swap swap) const {
   if (sites_[swap.from].untouched && sites_[swap.to].untouched) return {SwapKind::kRelabelling, 0};
   const Wire a = wire_at(swap.from), b = wire_at(swap.to);
-  if (b == kNoWire)
-    return spares_ ? Quote{SwapKind::kIntoSpare, 2} : Quote{SwapKind::kPlain, kSwapPrice};
+  if (b == kNoWire) return {SwapKind::kIntoSpare, 2};
   const int position = find_movable(a, b);
   if (position < 0 || stop(position).swap_price == kSwapPrice)
     return {SwapKind::kPlain, kSwapPrice};

@@ -2,23 +2,18 @@
 // A task is done as soon as it is ready and its wires are neighbours.
 #pragma once
 
-#include <bit>
-
+#include "passes/bits.h"
 #include "passes/random.h"
 #include "passes/routing/graph.h"
 #include "passes/routing/schedule.h"
 
 namespace ketway {
 
-struct Freedom {
-  bool initial_layout = true;  // sites that no gate has touched may trade wires for nothing
-  bool spares = true;          // a site without a wire is in |0>, so a swap with it takes two gates
-};
-
 struct Swap {
   Site from, to;
 };
 
+// A site without a wire is a spare in |0>, so a swap with it takes only two gates.
 enum class SwapKind : uint8_t { kPlain, kRelabelling, kIntoSpare, kMerged };
 
 struct Quote {
@@ -26,11 +21,6 @@ struct Quote {
   int price;
   int position = -1;  // of the task that it merges with
 };
-
-template <class Visit>
-void for_each_bit(uint64_t bits, Visit&& visit) {
-  for (; bits; bits &= bits - 1) visit(std::countr_zero(bits));
-}
 
 class Progress {
  public:
@@ -55,7 +45,8 @@ class Progress {
   };
 
   Progress() = default;
-  Progress(const Schedule& schedule, const Graph& graph, const Placement& start, Freedom freedom,
+  // Unless the start is pinned, sites that no gate has touched may trade wires for nothing.
+  Progress(const Schedule& schedule, const Graph& graph, const Placement& start, bool pinned,
            Journal& journal);
 
   Quote quote(Swap swap) const;
@@ -96,7 +87,6 @@ class Progress {
   std::vector<Waiting> front_;
   uint64_t hash_ = 0;
   int tasks_left_ = 0, depth_ = 0;
-  bool spares_ = false;
 };
 
 }  // namespace ketway

@@ -15,7 +15,7 @@ struct Event {
 // The route's events in order. A task that a swap merges with is put off until just before it, and
 // swaps that only relabel are made in `initial`.
 std::vector<Event> list_events(const Schedule& schedule, const Graph& graph, const Route& route,
-                               Freedom freedom, Placement& initial) {
+                               bool pinned, Placement& initial) {
   std::vector<Event> events;
   std::vector<size_t> latest(schedule.tasks.size());
   const auto add_task = [&](int position) {
@@ -23,7 +23,7 @@ std::vector<Event> list_events(const Schedule& schedule, const Graph& graph, con
     events.push_back({schedule.stops[position].task});
   };
   Progress::Journal journal;
-  Progress progress(schedule, graph, route.start, freedom, journal);
+  Progress progress(schedule, graph, route.start, pinned, journal);
   std::ranges::for_each(journal.positions, add_task);
   for (Swap swap : route.swaps) {
     const Quote quote = progress.quote(swap);
@@ -155,9 +155,9 @@ std::vector<Swap> sort_tokens(std::vector<Site> homes, const Graph& graph) {
 }  // namespace
 
 Routed replay(const Circuit& circuit, const Schedule& schedule, const Graph& graph,
-              const Route& route, Freedom freedom) {
+              const Route& route, bool pinned) {
   Placement initial = route.start;
-  const std::vector<Event> events = list_events(schedule, graph, route, freedom, initial);
+  const std::vector<Event> events = list_events(schedule, graph, route, pinned, initial);
   Writer writer(circuit, graph, initial);
   for (const Event& event : events) {
     event.task >= 0 ? writer.write(schedule.tasks[event.task])

@@ -12,7 +12,7 @@ struct Routed {
 
 // Writes out a circuit along a route for its schedule.
 Routed replay(const Circuit& circuit, const Schedule& schedule, const Graph& graph,
-              const Route& route, Freedom freedom);
+              const Route& route, bool pinned);
 
 // Appends swaps that bring every wire back to where it began. The circuit has an exit for each
 // site.

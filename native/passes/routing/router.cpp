@@ -3,18 +3,34 @@
 // rounds: after each, half drop out and the beam widens, so that all rounds take equal work.
 #include "passes/routing/router.h"
 
+#include <memory>
+
+#include "passes/parallel.h"
 #include "passes/routing/placement.h"
 #include "passes/tune.h"
 
 namespace ketway {
 namespace {
 
-TUNE(kSweeps, 60);
+TUNE(kSweeps, 35);
 TUNE(kPasses, 2);
-TUNE(kFirstWidth, 2);
-TUNE(kMostStarts, 32);
+TUNE(kFirstWidth, 1.5);
+TUNE(kMostStarts, 64);
 TUNE(kDepthShare, 0.1);
-constexpr int kWidestBeam = 4096;
+TUNE(kStrictGroup, 1);
+TUNE(kStrictEvery, 4);
+constexpr int kWidestBeam = 2048;
+constexpr int kFinalists = 2;
+constexpr float kFadings[] = {0.95f, 0.8f, 0.99f, 0.9f, 1};
+
+// A draft, ready to be routed in either direction.
+struct Course {
+  int draft;
+  int64_t gates;
+  std::array<const Circuit*, 2> circuits;
+  std::array<std::optional<Schedule>, 2> schedules{};
+  Circuit inverted{};
+};
 
 struct Attempt {
   Route route;
@@ -23,111 +39,141 @@ struct Attempt {
   float merit() const { return float(route.price) + kDepthShare * float(route.depth); }
 };
 
-// A start, with the best and the latest route that it has led to.
+// One start on one course, and the best route that it has led to.
 struct Contender {
-  Attempt best, latest;
+  const Course* course;
+  Random random;
+  Attempt best{};
+
+  float merit() const { return float(course->gates) + best.merit(); }
+  int64_t steps() const { return int64_t(best.route.swaps.size()) + 8; }
 };
 
 class Router {
  public:
-  Router(const Circuit& circuit, const Graph& graph, Prices prices, const RoutingOptions& options)
-      : circuit_(circuit),
+  Router(std::span<const Circuit* const> drafts, const Graph& graph, Prices prices,
+         const RoutingOptions& options)
+      : drafts_(drafts),
         graph_(graph),
         prices_(prices),
         options_(options),
-        random_(options.seed),
-        forwards_(circuit, prices) {}
+        courses_(2 * drafts.size()) {}
 
-  Routed run() {
-    Attempt best = attempt(new_start(false), false, 1);
-    if (best.route.price > 0 && options_.work > 2 * best.route.work) {
-      best = options_.freedom.initial_layout ? tournament(best) : widen(best);
-    }
-    if (!best.backwards) return replay(circuit_, forwards_, graph_, best.route, options_.freedom);
-    const Routed reversed = replay(inverse_, *backwards_, graph_, best.route, options_.freedom);
-    Routed routed{inverse(reversed.circuit), reversed.circuit.exits};
-    routed.circuit.exits = circuit_.exits;
-    for (Wire& w : routed.circuit.exits) w = reversed.initial[w];
-    return routed;
+  std::vector<Finalist> run() {
+    enter(options_.work > 0 ? std::max<int>(kFinalists, int(drafts_.size())) : 1);
+    rank();
+    if (options_.work > 0 && !is_settled()) compete();
+    std::vector<Finalist> finalists(std::min<size_t>(field_.size(), is_settled() ? 1 : kFinalists));
+    in_parallel(finalists.size(),
+                [&](size_t i) { finalists[i] = {field_[i].course->draft, write(field_[i])}; });
+    return finalists;
   }
 
  private:
-  Placement new_start(bool backwards) {
-    if (options_.start) return *options_.start;
-    constexpr float kFadings[] = {0.95f, 0.8f, 0.99f, 0.9f, 1};
-    const float fading = kFadings[starts_++ % std::size(kFadings)];
-    return anneal_placement(backwards ? *backwards_ : forwards_, graph_, fading, int(kSweeps),
-                            random_);
+  bool is_settled() const { return field_[0].best.route.price == 0; }
+  void rank() { std::ranges::stable_sort(field_, {}, &Contender::merit); }
+
+  // Keeping to the written order of gates that commute can keep to a pattern that routes well.
+  const Course& course_for(int entry) {
+    const int draft = entry % int(drafts_.size()), turn = entry / int(drafts_.size());
+    const bool strict = (turn + draft) % int(kStrictEvery) == 1;
+    std::unique_ptr<Course>& course = courses_[2 * draft + strict];
+    if (course) return *course;
+    course = std::make_unique<Course>(
+        Course{draft, cost_of(*drafts_[draft], prices_).gates, {drafts_[draft]}});
+    const int largest_group = strict ? int(kStrictGroup) : kLargestGroup;
+    course->schedules[0].emplace(*drafts_[draft], prices_, largest_group);
+    if (options_.pinned || options_.work == 0) return *course;
+    course->inverted = inverse(*drafts_[draft]);
+    course->circuits[1] = &course->inverted;
+    course->schedules[1].emplace(course->inverted, prices_, largest_group);
+    return *course;
   }
 
-  Attempt attempt(const Placement& start, bool backwards, int64_t width) {
-    const BeamOptions beam{int(std::clamp<int64_t>(width, 1, kWidestBeam)), task_price_,
-                           options_.freedom, random_.bits()};
-    Attempt result{find_route(backwards ? *backwards_ : forwards_, graph_, start, beam), backwards};
-    if (result.route.price <= lowest_price_) {
-      lowest_price_ = result.route.price;
-      task_price_ = float(lowest_price_) / float(forwards_.tasks.size() + 1);
-      steps_ = int64_t(result.route.swaps.size()) + 8;
+  // Brings the field up to `size`, each newcomer with a first route.
+  void enter(int size) {
+    const size_t first = field_.size();
+    for (int entry = int(first); entry < size; ++entry) {
+      field_.push_back({&course_for(entry), Random(scramble(options_.seed) + entry)});
     }
-    return result;
+    in_parallel(field_.size() - first, [&](size_t i) {
+      Contender& contender = field_[first + i];
+      const bool backwards = contender.course->circuits[1] && contender.random.coin();
+      const float fading = kFadings[(first + i) % std::size(kFadings)];
+      const Schedule& schedule = *contender.course->schedules[backwards];
+      const Placement start = options_.start ? *options_.start
+                                             : anneal_placement(schedule, graph_, fading,
+                                                                int(kSweeps), contender.random);
+      contender.best = attempt(contender, start, backwards, 1);
+    });
   }
 
-  Attempt widen(const Attempt& first) {
-    const Attempt wide = attempt(first.route.start, false, options_.work / steps_);
-    return wide.merit() < first.merit() ? wide : first;
+  Attempt attempt(Contender& contender, const Placement& start, bool backwards,
+                  int64_t width) const {
+    const Schedule& schedule = *contender.course->schedules[backwards];
+    const bool known = !contender.best.route.start.empty();
+    const float task_price =
+        known ? float(contender.best.route.price) / float(schedule.tasks.size() + 1) : 2;
+    const BeamOptions beam{int(std::clamp<int64_t>(width, 1, kWidestBeam)), task_price,
+                           options_.pinned, contender.random.bits()};
+    return {find_route(schedule, graph_, start, beam), backwards};
   }
 
-  void refine(Contender& contender, int64_t width) {
-    contender.latest = attempt(contender.latest.route.end, !contender.latest.backwards, width);
-    if (contender.latest.merit() <= contender.best.merit()) contender.best = contender.latest;
+  void refine(Contender& contender, int passes, int64_t work) const {
+    Attempt latest = contender.best;
+    for (int pass = 0; pass < passes && contender.best.route.price > 0; ++pass) {
+      const int64_t width = work / (passes * contender.steps());
+      latest = options_.pinned ? attempt(contender, latest.route.start, false, width)
+                               : attempt(contender, latest.route.end, !latest.backwards, width);
+      if (latest.merit() <= contender.best.merit()) contender.best = latest;
+    }
   }
 
-  Attempt tournament(const Attempt& first) {
-    inverse_ = inverse(circuit_);
-    backwards_.emplace(inverse_, prices_);
-    const int passes = int(kPasses);
+  void compete() {
+    const int passes = options_.pinned ? 1 : int(kPasses);
+    const auto affordable = [&](int rounds) {
+      const int64_t starts = kFinalists << (rounds - 1);
+      return starts <= kMostStarts &&
+             float(rounds * (passes + 1) * starts * field_[0].steps()) * kFirstWidth <=
+                 float(options_.work);
+    };
     int rounds = 1;
-    while ((2 << (rounds - 1)) <= kMostStarts &&
-           (rounds + 1) * (passes + 1) * steps_ * (int64_t(kFirstWidth) << rounds) <= options_.work)
-      ++rounds;
-    std::vector<Contender> field{{first, first}};
-    while (int(field.size()) < 1 << (rounds - 1)) {
-      const bool backwards = field.size() % 2;
-      const Attempt opening = attempt(new_start(backwards), backwards, 1);
-      field.push_back({opening, opening});
-    }
-    for (;; field.resize(field.size() / 2)) {
-      const int64_t width = options_.work / (rounds * passes * steps_ * int64_t(field.size()));
-      for (Contender& contender : field) {
-        contender.latest = contender.best;
-        for (int pass = 0; pass < passes; ++pass) refine(contender, width);
-      }
-      std::ranges::stable_sort(field, {}, [](const Contender& c) { return c.best.merit(); });
-      if (field.size() == 1 || field[0].best.route.price == 0) return field[0].best;
+    while (!options_.pinned && affordable(rounds + 1)) ++rounds;
+    enter(kFinalists << (rounds - 1));
+    for (int left = rounds; left > 0 && !is_settled(); --left) {
+      rank();
+      field_.erase(field_.begin() + (kFinalists << (left - 1)), field_.end());
+      const int64_t work = options_.work / (rounds * int64_t(field_.size()));
+      in_parallel(field_.size(), [&](size_t i) { refine(field_[i], passes, work); });
+      rank();
     }
   }
 
-  const Circuit& circuit_;
+  Routed write(const Contender& contender) const {
+    const auto& [route, backwards] = contender.best;
+    const Course& course = *contender.course;
+    Routed routed = replay(*course.circuits[backwards], *course.schedules[backwards], graph_, route,
+                           options_.pinned);
+    if (!backwards) return routed;
+    Routed forwards{inverse(routed.circuit), routed.circuit.exits};
+    forwards.circuit.exits = course.circuits[0]->exits;
+    for (Wire& w : forwards.circuit.exits) w = routed.initial[w];
+    return forwards;
+  }
+
+  const std::span<const Circuit* const> drafts_;
   const Graph& graph_;
   const Prices prices_;
   const RoutingOptions& options_;
-  Random random_;
-  const Schedule forwards_;
-  Circuit inverse_;
-  std::optional<Schedule> backwards_;
-  int starts_ = 0;
-
-  // What the cheapest route so far says about the next.
-  int lowest_price_ = std::numeric_limits<int>::max();
-  float task_price_ = 2;
-  int64_t steps_ = 1;
+  std::vector<std::unique_ptr<Course>> courses_;  // two for each draft, made when first needed
+  std::vector<Contender> field_;
 };
 
 }  // namespace
 
-Routed route(const Circuit& circuit, const Graph& graph, Prices prices,
-             const RoutingOptions& options) {
-  return Router(circuit, graph, prices, options).run();
+std::vector<Finalist> route(std::span<const Circuit* const> drafts, const Graph& graph,
+                            Prices prices, const RoutingOptions& options) {
+  return Router(drafts, graph, prices, options).run();
 }
 
 }  // namespace ketway

@@ -7,15 +7,20 @@
 namespace ketway {
 
 struct RoutingOptions {
-  std::optional<Placement>
-      start;  // needed if the initial layout is fixed or the graph is in pieces
-  Freedom freedom;
+  std::optional<Placement> start;  // needed if it is pinned, or the graph is in pieces
+  bool pinned;
   int64_t work;  // roughly, how many states the search may look at; it always makes one pass
   uint64_t seed;
 };
 
-// Places a circuit on a graph, and adds the swaps that bring the wires of each gate together.
-Routed route(const Circuit& circuit, const Graph& graph, Prices prices,
-             const RoutingOptions& options);
+struct Finalist {
+  int draft;
+  Routed routed;
+};
+
+// Takes circuits that all do the same job, the most promising first. Places them on a graph, adds
+// the swaps that bring the wires of each gate together, and returns the best one or two results.
+std::vector<Finalist> route(std::span<const Circuit* const> drafts, const Graph& graph,
+                            Prices prices, const RoutingOptions& options);
 
 }  // namespace ketway

@@ -128,7 +128,7 @@ std::span<const Wire> distinct_wires(const Task& task) {
 
 }  // namespace
 
-Schedule::Schedule(const Circuit& circuit, Prices prices)
+Schedule::Schedule(const Circuit& circuit, Prices prices, int largest_group)
     : tasks(TaskFinder(circuit, prices).run()), firsts(circuit.width + 1) {
   struct Lane {
     int next = 0, start = 0, group = -1, level = 0, next_level = 0;
@@ -148,7 +148,7 @@ Schedule::Schedule(const Circuit& circuit, Prices prices)
     const std::span<const Wire> wires = distinct_wires(task);
     for (size_t side = 0; side < wires.size(); ++side) {
       Lane& lane = lanes[wires[side]];
-      if (lane.group == task.groups[side] && lane.next - lane.start < kLargestGroup) continue;
+      if (lane.group == task.groups[side] && lane.next - lane.start < largest_group) continue;
       lane = {lane.next, lane.next, task.groups[side], lane.next_level, lane.next_level};
     }
     const int level = std::max(lanes[wires.front()].level, lanes[wires.back()].level);

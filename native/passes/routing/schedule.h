@@ -37,7 +37,7 @@ struct Schedule {
   std::vector<Stop> stops;      // after each wire's own comes one that is never ready
   std::vector<int32_t> firsts;  // each wire's first position; the hub is the last wire
 
-  Schedule(const Circuit& circuit, Prices prices);
+  Schedule(const Circuit& circuit, Prices prices, int largest_group);
   Wire hub() const { return Wire(firsts.size()) - 1; }
 };
 

@@ -1,0 +1,141 @@
+// No one setting of the solver suits all circuits, so several are tried with a narrow beam. Those
+// that do best get what work is left, for a wider one.
+#include "passes/network/rebuild.h"
+
+#include "passes/network/solver.h"
+#include "passes/network/window.h"
+#include "passes/parallel.h"
+#include "passes/random.h"
+#include "passes/tune.h"
+
+namespace ketway {
+namespace {
+
+TUNE(kGFade, 0.5);
+TUNE(kGTableau, 0.1);
+TUNE(kGHaste, 0.003);
+TUNE(kGSlack, 1.3);
+TUNE(kGRounds, 3);
+TUNE(kGJitter, 0.02);
+constexpr int kWidestBeam = 512;
+// With more rotations than this for each gate, there is hardly a gate that could be spared.
+constexpr int kMostRotationsPerGate = 3;
+
+constexpr size_t kUnsolved = SIZE_MAX;
+
+struct Trial {
+  SolverOptions options;
+  std::vector<Move> moves{};
+  size_t size = kUnsolved;
+  int64_t work = 0;
+
+  void run(const Network& network, const Terrain& terrain) {
+    work = 0;
+    const auto found = solve(network, terrain, options, work);
+    if (!found || found->size() >= size) return;
+    moves = *found;
+    size = moves.size();
+  }
+};
+
+class Rebuilder {
+ public:
+  Rebuilder(const Network& network, const Terrain& terrain, const PolishOptions& options, int gates)
+      : network_(network),
+        terrain_(terrain),
+        options_(options),
+        limit_(int(kGSlack * float(gates))),
+        random_(options.seed) {}
+
+  std::optional<std::vector<Move>> run() {
+    add_trials(2);
+    if (trials_[0].size == kUnsolved) return std::nullopt;
+    const int64_t each = trials_[0].work + 1, share = options_.work / int(kGRounds);
+    add_trials(int(std::min<int64_t>(share / each, 32)) / 2 * 2 - 2);
+    for (int round = 1; round < int(kGRounds); ++round) {
+      const size_t count =
+          round + 1 < int(kGRounds) ? std::clamp<size_t>(trials_.size() / 8 * 2, 2, 8) : 2;
+      widen(count, int(std::min<int64_t>(share / (each * int64_t(count)), kWidestBeam)));
+    }
+    return trials_[0].moves;
+  }
+
+ private:
+  SolverOptions new_setting() {
+    const auto spread = [&](float octaves) {
+      return std::ldexp(1 + random_.fraction(), random_.between(-int(octaves), int(octaves) - 1));
+    };
+    const bool plain = trials_.empty();
+    return {
+        .limit = limit_,
+        .beam = 1,
+        .patience = 0,
+        .permute = options_.free_end || !options_.graph,
+        .pair_rotations = options_.prices.rotation == 1,
+        .fading = plain ? kGFade : 0.3f + 0.5f * random_.fraction(),
+        .tableau_weight = plain ? kGTableau : kGTableau * spread(3),
+        .haste = plain ? kGHaste : kGHaste * spread(2),
+        .jitter = plain ? kGJitter : kGJitter * spread(2),
+        .most_work = options_.work,
+        .seed = random_.bits(),
+    };
+  }
+
+  void add_trials(int count) {
+    const size_t first = trials_.size();
+    for (int i = 0; i < count; ++i) trials_.push_back({new_setting()});
+    in_parallel(trials_.size() - first,
+                [&](size_t i) { trials_[first + i].run(network_, terrain_); });
+    std::ranges::stable_sort(trials_, {}, &Trial::size);
+  }
+
+  void widen(size_t count, int beam) {
+    if (beam < 2) return;
+    in_parallel(count, [&](size_t i) {
+      trials_[i].options.beam = beam;
+      trials_[i].run(network_, terrain_);
+    });
+    std::ranges::stable_sort(trials_, {}, &Trial::size);
+  }
+
+  const Network& network_;
+  const Terrain& terrain_;
+  const PolishOptions& options_;
+  const int limit_;
+  Random random_;
+  std::vector<Trial> trials_;  // the best first
+};
+
+std::vector<Wire> wires_in_use(const Skeleton& skeleton) {
+  std::vector<bool> used(skeleton.width());
+  for (const Step& step : skeleton.steps) {
+    for (int side = 0; side < step.size(); ++side) used[step.wires[side]] = true;
+  }
+  std::vector<Wire> wires;
+  for (Wire w = 0; w < skeleton.width(); ++w) {
+    if (used[w]) wires.push_back(w);
+  }
+  return wires;
+}
+
+}  // namespace
+
+std::optional<Skeleton> rebuild(const Skeleton& skeleton, const PolishOptions& options) {
+  const std::vector<Wire> wires = wires_in_use(skeleton);
+  const int width = int(wires.size()), gates = int(skeleton.cost(options.prices).gates);
+  if (gates < width || int(skeleton.steps.size()) - gates > kMostRotationsPerGate * gates)
+    return std::nullopt;
+  if (options.graph && (width > Terrain::kMostSparseWires || int64_t{16} << width > options.work))
+    return std::nullopt;
+  const Terrain terrain = options.graph ? Terrain(options.graph, wires) : Terrain(width);
+  if (!terrain.is_connected()) return std::nullopt;
+  const Window window(skeleton, wires);
+  Network network(width, window.steps());
+  const auto moves = Rebuilder(network, terrain, options, gates).run();
+  if (!moves) return std::nullopt;
+  Skeleton rebuilt = std::move(network).realise(*moves);
+  if (!options.free_end) rebuilt.make_exchanges();
+  return window.replaced(rebuilt);
+}
+
+}  // namespace ketway

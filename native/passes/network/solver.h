@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+
+#include "passes/network/network.h"
+#include "passes/network/terrain.h"
+
+namespace ketway {
+
+struct SolverOptions {
+  int limit;  // the most moves that a solution may have
+  int beam;
+  int patience;  // the moves without a rotation after which only the nearest rows are worked on
+  bool permute;  // whether wires may end in each other's places
+  bool pair_rotations;  // whether a rotation on two wires is one gate
+  float fading;         // how much less a rotation counts for each that must come before it
+  float tableau_weight;
+  float haste;   // how strongly moves on wires that are free early are preferred
+  float jitter;  // the size of the noise in scores
+  int64_t most_work;
+  uint64_t seed;
+};
+
+// Searches for few moves that finish a network. Adds the rows that it looks at to `work`.
+std::optional<std::vector<Move>> solve(const Network& network, const Terrain& terrain,
+                                       const SolverOptions& options, int64_t& work);
+
+}  // namespace ketway

@@ -1,0 +1,40 @@
+// The couplings among a network's wires, and how many gates they make a row need.
+#pragma once
+
+#include <array>
+
+#include "passes/bits.h"
+#include "passes/routing/graph.h"
+
+namespace ketway {
+
+// The wires that a row is on: a bit for each where couplings matter, and else only their number.
+using Shape = uint32_t;
+
+class Terrain {
+ public:
+  static constexpr int kMostSparseWires = 20;
+
+  // Every pair is coupled, and any wire is as good a home for a row as another.
+  explicit Terrain(int width);
+  // Wire i is on `sites[i]`. The sites must be connected among themselves. Without a graph, all are
+  // coupled.
+  Terrain(const Graph* graph, std::span<const Site> sites);
+
+  // Whether shapes are sets of wires.
+  bool is_sparse() const { return !trees_.empty(); }
+  bool is_connected() const { return !is_sparse() || trees_.back() != UINT8_MAX; }
+  std::span<const std::array<int, 2>> edges() const { return edges_; }
+
+  // The gates that take a row of this shape to one wire, or to the wire `home` if that bit is set:
+  // one for each edge of the smallest tree that spans it, and one more for each gap in that tree.
+  int distance(Shape shape, Shape home) const {
+    return 2 * trees_[shape | home] - 1 - std::popcount(shape);
+  }
+
+ private:
+  std::vector<std::array<int, 2>> edges_;
+  std::vector<uint8_t> trees_;  // the size of the smallest connected superset of each set of wires
+};
+
+}  // namespace ketway

@@ -1,0 +1,69 @@
+"""How much each effort level spends on each search.
+
+Searches are bounded by work, never by the clock. The amounts here are for a circuit of 100
+two-qubit gates, and grow a little more slowly than the circuit.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Effort:
+    variants: int = 1
+    """How many ways of writing the Toffolis are tried."""
+    embedding: int = 0
+    """Steps of the search for a placement that needs no swap, whatever the circuit's size."""
+    routing: float = 0
+    """States of the router's beams."""
+    rebuilding: float = 0
+    """Rows looked at in solving the whole circuit as one Pauli network."""
+    polishing: float = 0
+    """Rows looked at in solving windows of it."""
+    rounds: int = 0
+    """The most rounds that the polishing is divided into."""
+    runs: int = 1
+    """Independent searches, each with the work above."""
+
+
+import os
+
+
+def T(n, d):
+    return float(os.environ.get(n, d))
+
+
+EFFORTS = (
+    Effort(),
+    Effort(
+        1,
+        embedding=20_000,
+        routing=T("R1", 600),
+        rebuilding=T("G1", 2e5),
+        polishing=T("P1", 1e5),
+        rounds=1,
+    ),
+    Effort(
+        int(T("V", 4)),
+        embedding=200_000,
+        routing=T("R", 8_000),
+        rebuilding=T("G", 1e6),
+        polishing=T("P", 2e6),
+        rounds=int(T("N", 6)),
+    ),
+    Effort(
+        8,
+        embedding=2_000_000,
+        routing=T("R3", 100_000),
+        rebuilding=T("G3", 2e7),
+        polishing=T("P3", 3e7),
+        rounds=16,
+        runs=int(T("U", 2)),
+    ),
+)
+
+
+def scale(gates: int) -> float:
+    """What the amounts of work are multiplied by, for a circuit of this many two-qubit gates."""
+    return float((gates / 100) ** 0.75)

@@ -1,0 +1,86 @@
+"""Takes a problem through the efforts, from rows of gates to rows of native gates on sites."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ketway._native import passes
+from ketway.ir.gate_run import Columns
+from ketway.ir.gates import GATES
+from ketway.transpile.efforts import EFFORTS, scale
+from ketway.transpile.problem import Problem, Solution
+from ketway.transpile.search import Candidate, Search
+
+LONGEST_PART = 60_000
+"""A circuit with more operations is compiled in parts, so that memory grows only with the output."""
+
+
+def solve(problem: Problem) -> Solution:
+    levels = range(problem.settings.effort + 1)
+    if len(problem.rows[0]) > LONGEST_PART:
+        return min((_solve_in_parts(problem, level) for level in levels), key=lambda s: s.gates)
+    best = None
+    drafts: list[Candidate] = []
+    for level in levels:
+        drafts = _drafts(problem, level, drafts if level > 1 else [])
+        best = Search(problem, level, scale(drafts[0].gates)).best(drafts, best)
+        if best.gates <= min(level, 1):
+            break
+    assert best
+    rows = _written(problem, best.circuit)
+    return Solution([rows], best.initial, best.circuit.exits, best.error, best.gates)
+
+
+def _solve_in_parts(problem: Problem, level: int) -> Solution:
+    """Each part starts from the layout in which the one before it ended."""
+    whole = _draft(problem, level, variant=0)
+    parts, error = passes.split(whole.circuit, LONGEST_PART), whole.error
+    size = scale(whole.gates) / len(parts)
+    del whole
+    chunks, initial, gates = [], [], 0
+    sites = list(range(problem.width))
+    while parts:
+        part, is_last = parts.pop(0), not parts
+        own = replace(problem, measured=problem.measured if is_last else ())
+        if not problem.graph:
+            own = replace(own, keeps_swaps=True)
+        elif chunks:
+            own = replace(own, start=sites, pinned=True)
+        best = Search(own, level, size).best([_candidate(own, part, 0)], None)
+        chunks.append(_written(own, best.circuit))
+        initial, sites, gates = initial or best.initial, best.circuit.exits, gates + best.gates
+    return Solution(chunks, initial, sites, error, gates)
+
+
+def _drafts(problem: Problem, level: int, known: list[Candidate]) -> list[Candidate]:
+    """The circuit with its Toffolis written in different ways."""
+    has_toffolis = bool((problem.rows[0] == GATES["ccx"].code).any())
+    count = EFFORTS[level].variants if has_toffolis else 1
+    return known + [_draft(problem, level, variant) for variant in range(len(known), count)]
+
+
+def _draft(problem: Problem, level: int, variant: int) -> Candidate:
+    settings = problem.settings
+    if level == 0:
+        return _candidate(problem, passes.lower(problem.rows, problem.width, False), 0)
+    circuit = passes.lower(problem.rows, problem.width, True, settings.assume_zero, variant)
+    if settings.assume_zero:
+        circuit = passes.propagate_zeros(circuit)
+    circuit, error = passes.simplify(
+        circuit, problem.rotation_price, problem.relabels, settings.tolerance, problem.allowance
+    )
+    if problem.measured:
+        circuit = passes.drop_before_measurement(circuit, problem.measured)
+    return _candidate(problem, circuit, error)
+
+
+def _candidate(problem: Problem, circuit: passes.Circuit, error: float) -> Candidate:
+    gates, depth = passes.cost(circuit, problem.rotation_price)
+    return Candidate(circuit, list(range(problem.width)), error, gates, depth)
+
+
+def _written(problem: Problem, circuit: passes.Circuit) -> Columns:
+    gates, exits = problem.gates, circuit.exits
+    measured = [exits[wire] for wire in problem.measured] if problem.settings.effort else []
+    codes = gates.entangler.code, gates.outer.code, gates.inner.code
+    return passes.write_native(circuit, *codes, gates.has_x, problem.region.one_way, measured)
