@@ -123,7 +123,7 @@ class Scope(_Placed):
 class Box:
     """A named unitary on qubits 0 to `num_qubits` - 1, stored once however often it is called.
 
-    An opaque gate has no body: it can be counted and written, but not compiled or run.
+    An opaque gate has no body: it can be counted, but not compiled, written or run.
     """
 
     name: str

@@ -1,5 +1,5 @@
 """`python -m ketway` is the `ketway` command."""
 
-from ketway.cli import main
+from ketway.cli import start
 
-main(prog_name="ketway")
+start()

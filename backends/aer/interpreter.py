@@ -69,6 +69,8 @@ class _History:
     values: dict[Variable, Value]
     position: _Position | None
     passes: int = 0
+    idle_loop: _Position | None = None
+    """The loop whose pass began last, if no variable has been written since."""
 
 
 def interpret(body: Block, state: State, *, shots: int, seed: int) -> Iterator[Outcome]:
@@ -114,6 +116,7 @@ def _observe(history: _History, op: Measure | Reset, outcome: int) -> None:
             history.state.apply(GATES["x"], op.qubits, ())
     elif bit := op.bits[0]:
         store(history.values, bit, outcome)
+        history.idle_loop = None
 
 
 def _step(history: _History, op: Operation, at: _Position) -> None:
@@ -124,6 +127,7 @@ def _step(history: _History, op: Operation, at: _Position) -> None:
             history.state.apply(op.gate, op.qubits, angles)
         case Assign():
             store(values, op.target, evaluate(op.value, values))
+            history.idle_loop = None
         case If():
             chosen = op.then if evaluate(op.condition, values) else op.otherwise
             history.position = _Position(chosen, 0, after, at.loop)
@@ -133,7 +137,7 @@ def _step(history: _History, op: Operation, at: _Position) -> None:
             history.position = _Position(chosen, 0, after, at.loop)
         case While():
             if evaluate(op.condition, values):
-                _count_pass(history)
+                _begin_pass(history, at)
                 history.position = _Position(op.body, 0, at, at)
         case Jump() if at.loop:
             history.position = at.loop if op.kind == "continue" else at.loop.next()
@@ -141,10 +145,14 @@ def _step(history: _History, op: Operation, at: _Position) -> None:
             raise TypeError(f"{type(op).__name__} cannot be run here")
 
 
-def _count_pass(history: _History) -> None:
+def _begin_pass(history: _History, loop: _Position) -> None:
+    hint = "Check that the loop's condition can become false."
+    if history.idle_loop is loop:
+        raise KetwayError("this loop never ends: a whole pass wrote to no variable", hint=hint)
+    history.idle_loop = loop
     history.passes += 1
     if history.passes > LOOP_BOUND:
         raise KetwayError(
             f"this loop was stopped, because a shot had made {LOOP_BOUND:,} passes through loops",
-            hint="Check that the loop's condition can become false.",
+            hint=hint,
         )

@@ -8,15 +8,18 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 
+from ketway.backends.aer.cosets import sample_coset
 from ketway.backends.aer.interpreter import Outcome
 from ketway.backends.aer.memory import budget, too_large, widest_statevector
 from ketway.backends.aer.translate import Translation
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError
+from ketway.ir.operations import Measure
 from ketway.ir.static import first_dynamic
 
 _QUICK_UPDATES = 1 << 30
 """A state vector is used if it needs no more amplitude updates than this, about a second's."""
+_QUICK_TABLEAU_READS = 100_000
 _ALWAYS_STATEVECTOR = 10
 _BOND_THAT_BEATS_A_STATEVECTOR = 16
 _LARGEST_BOND = 128
@@ -28,15 +31,27 @@ def simulate(
 ) -> tuple[str, list[Outcome]]:
     """The method, and how the shots ended."""
     translation = Translation(circuit)
-    repeats = shots if first_dynamic(circuit.body) else 1
-    method = "stabilizer" if is_clifford else _method(translation.circuit, repeats)
-    options: dict[str, Any] = {"method": method, "shots": shots, "seed_simulator": seed}
-    if method == "statevector" and repeats > 1:
+    is_static = first_dynamic(circuit.body) is None
+    method = (
+        "stabilizer" if is_clifford else _method(translation.circuit, 1 if is_static else shots)
+    )
+    options: dict[str, Any] = {"method": method, "seed_simulator": seed}
+    if method == "statevector" and not is_static:
         # Shots share a state until their measurements differ, in as many states as fit.
         options |= {"shot_branching_enable": True, "max_memory_mb": budget() >> 20}
-    data = _execute(translation.circuit, **options)
-    counts = data.get("counts", {"0x0": shots})
-    return method, [(translation.values(int(word, 16)), count) for word, count in counts.items()]
+    if is_clifford and is_static and shots * circuit.num_qubits > _QUICK_TABLEAU_READS:
+        (first,) = _counts(translation.circuit, 1, options)
+        measurements = (op for op in circuit.body if isinstance(op, Measure))
+        qubit_at = {translation.position(op.bits[0]): op.qubits[0] for op in measurements}
+        counts = sample_coset(circuit, qubit_at, first, shots=shots, seed=seed)
+    else:
+        counts = _counts(translation.circuit, shots, options)
+    return method, [(translation.values(word), count) for word, count in counts.items()]
+
+
+def _counts(circuit: QuantumCircuit, shots: int, options: dict[str, Any]) -> dict[int, int]:
+    counts = _execute(circuit, shots=shots, **options).get("counts", {"0x0": shots})
+    return {int(word, 16): count for word, count in counts.items()}
 
 
 def _method(circuit: QuantumCircuit, repeats: int) -> str:

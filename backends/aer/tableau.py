@@ -49,8 +49,12 @@ class Tableau:
             case name:
                 self._apply_word(_ONE_QUBIT_WORDS[name], a)
 
+    def stabilizers_flipping(self, qubit: int) -> int:
+        """A bit for each stabilizer, set if it has X or Y on the qubit."""
+        return self._x[qubit] >> self._n
+
     def chance_of_one(self, qubit: int) -> float:
-        if self._x[qubit] >> self._n:
+        if self.stabilizers_flipping(qubit):
             return 0.5
         # Z is the product of the stabilizers whose destabilizers it anticommutes with.
         rows = self._x[qubit] << self._n
@@ -60,7 +64,7 @@ class Tableau:
         return power % 4 / 2
 
     def collapse(self, qubit: int, outcome: int) -> None:
-        stabilizers = self._x[qubit] >> self._n << self._n
+        stabilizers = self.stabilizers_flipping(qubit) << self._n
         if not stabilizers:
             return
         pivot = stabilizers & -stabilizers

@@ -39,8 +39,12 @@ class Translation:
         """Each variable's bits, from Aer's word of all the bits."""
         return {v: memory >> start & ((1 << v.type.bits) - 1) for v, start in self._starts.items()}
 
+    def position(self, bit: Bit | None) -> int:
+        """The bit's place in that word."""
+        return self._starts[bit.variable] + bit.index if bit else len(self._clbits) - 1
+
     def _clbit(self, bit: Bit | None) -> Any:
-        return self._clbits[self._starts[bit.variable] + bit.index if bit else -1]
+        return self._clbits[self.position(bit)]
 
     def _fill(self, target: QuantumCircuit, block: Block) -> QuantumCircuit:
         for op in block:

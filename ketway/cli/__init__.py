@@ -2,6 +2,12 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
+import io
+import sys
+from contextlib import suppress
+
 import click
 
 from ketway.cli.check import check
@@ -23,3 +29,20 @@ main.add_command(run)
 main.add_command(check)
 main.add_command(count)
 main.add_command(devices)
+
+
+def start() -> None:
+    """Runs `main` in a process of its own."""
+    # Walking the libraries' objects, as they load and again at exit, is a seventh of a short run.
+    gc.freeze()
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        main(prog_name="ketway")
+    finally:
+        # What could not be written has been reported. Python would try it again, and exit with 120.
+        if sys.stdout:
+            with suppress(OSError):
+                sys.stdout.close()

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import os
 import shutil
 import stat
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import BinaryIO
 
@@ -23,49 +24,51 @@ STANDARD_STREAM = "-"
 class Destination:
     """A file, or standard output. A file changes only when its `with` block ends well.
 
-    Entering the block shows at once whether the file can be written.
+    Entering the block shows at once whether the file can be written, and leaves no trace.
     """
 
     def __init__(self, name: str) -> None:
         self._name = name
         self._target = Path(os.path.realpath(name))
         self._draft: Path | None = None
-        self._stream: BinaryIO = sys.stdout.buffer
 
     def __enter__(self) -> Destination:
-        if self._name == STANDARD_STREAM:
-            return self
         with self._reporting():
-            if _is_special(self._name):
-                self._stream = open(self._name, "ab")
-                return self
-            if self._target.exists():
-                open(self._target, "ab").close()
-            draft = self._target.with_name(f".ketway-{os.urandom(6).hex()}.tmp")
-            self._stream, self._draft = open(draft, "xb"), draft
+            if self._name.endswith(os.sep) or (
+                self._name != STANDARD_STREAM and self._target.is_dir()
+            ):
+                raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+            if not _is_stream(self._name):
+                if self._target.exists():
+                    self._target.open("ab").close()
+                self._draft = self._target.with_name(f".ketway-{os.urandom(6).hex()}.tmp")
+                self._draft.touch(exist_ok=False)
+                self._draft.unlink()
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
-        if self._name != STANDARD_STREAM:
-            # `write` has flushed, or has failed and said why.
-            with suppress(OSError):
-                self._stream.close()
         if not self._draft:
             return
         try:
             if not failure:
                 with self._reporting():
-                    if self._target.exists():
-                        shutil.copymode(self._target, self._draft)
                     self._draft.replace(self._target)
         finally:
             self._draft.unlink(missing_ok=True)
 
     def write(self, chunks: Iterable[str | bytes]) -> None:
-        with self._reporting():
+        """Takes the whole content. Text is written as UTF-8."""
+        with self._reporting(), self._open() as stream:
+            if self._draft and self._target.exists():
+                shutil.copymode(self._target, self._draft)
             for chunk in chunks:
-                self._stream.write(chunk.encode() if isinstance(chunk, str) else chunk)
-            self._stream.flush()
+                stream.write(chunk.encode() if isinstance(chunk, str) else chunk)
+            stream.flush()
+
+    def _open(self) -> AbstractContextManager[BinaryIO]:
+        if self._name == STANDARD_STREAM:
+            return nullcontext(sys.stdout.buffer)
+        return self._draft.open("xb") if self._draft else open(self._name, "ab")
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -78,9 +81,9 @@ class Destination:
             raise KetwayError(f"cannot write: {str(error.strerror).lower()}", place) from None
 
 
-def _is_special(name: str) -> bool:
+def _is_stream(name: str) -> bool:
     """Whether this is a pipe, a terminal or the like, which a renamed file must not replace."""
-    if name.endswith(os.sep) or name.startswith(("/dev/std", "/dev/fd/")):
+    if name == STANDARD_STREAM or name.startswith(("/dev/std", "/dev/fd/")):
         return True
     try:
         return not stat.S_ISREG(os.stat(name).st_mode)

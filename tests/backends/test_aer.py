@@ -68,7 +68,7 @@ def test_measuring_idle_qubits_costs_nothing_and_still_clears_a_bit():
 
 @pytest.mark.parametrize(
     ("width", "first", "chance", "method"),
-    [(120, "h", 0.5, "stabilizer"), (70, "ry(1)", math.sin(0.5) ** 2, "matrix_product_state")],
+    [(600, "h", 0.5, "stabilizer"), (70, "ry(1)", math.sin(0.5) ** 2, "matrix_product_state")],
 )
 def test_a_wide_program_gets_a_method_that_fits(width, first, chance, method):
     result = ketway.run(program(chain(width, first)), shots=200, seed=1)
@@ -115,10 +115,13 @@ def test_outputs_are_counted_by_value():
     assert_drawn_from(result.outputs["tries"], {n: 0.5**n for n in range(1, 30)})
 
 
-def test_a_loop_that_does_not_end_is_stopped_at_its_line():
-    circuit = program("qubit q; bit c = measure q;\nwhile (!c) { z q; }")
+@pytest.mark.parametrize(
+    ("body", "message"), [("z q;", "never ends"), ("c = measure q;", f"{LOOP_BOUND:,} passes")]
+)
+def test_a_loop_that_does_not_end_is_stopped_at_its_line(body, message):
+    circuit = program(f"qubit q; bit c = measure q;\nwhile (!c) {{ {body} }}")
 
-    with pytest.raises(ketway.KetwayError, match=f"{LOOP_BOUND:,} passes") as caught:
+    with pytest.raises(ketway.KetwayError, match=message) as caught:
         ketway.run(circuit)
 
     assert caught.value.place.line == 3

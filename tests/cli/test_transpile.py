@@ -119,6 +119,20 @@ def test_a_late_fault_leaves_the_old_output_as_it_was(ketway):
     assert done.stderr == "/dev/full: error: cannot write: no space left on device\n"
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_standard_output_is_one_message():
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(
+            [sys.executable, "-m", "ketway", "transpile", "-"],
+            input=b"qubit q;",
+            stdout=full,
+            stderr=subprocess.PIPE,
+        )
+
+    assert done.returncode == 1
+    assert done.stderr == b"<stdout>: error: cannot write: no space left on device\n"
+
+
 def test_writing_over_a_file_keeps_its_links_and_permissions(ketway):
     Path("real.qasm").touch(0o600)
     Path("link.qasm").symlink_to("real.qasm")

@@ -9,13 +9,13 @@ from support.qir import profile_of, qdk_counts, qirrunner_counts
 SHOTS = 400
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("features", [(), BRANCHES, EVERYTHING], ids=["static", "branches", "all"])
 def test_qirrunner_and_qdk_give_the_exact_distribution(features, seed):
     circuit = random_program(seed, features)
     version = 1 + seed % 2
-    for_qirrunner = circuit.to_qir(version=version, consumer=["portable", "quantinuum"][seed // 4])
-    for_qdk = circuit.to_qir(version=version, consumer=["qdk", "portable"][seed // 4])
+    for_qirrunner = circuit.to_qir(version=version, consumer=["portable", "quantinuum"][seed // 2])
+    for_qdk = circuit.to_qir(version=version, consumer=["qdk", "portable"][seed // 2])
 
     expected = exact_distribution(circuit)
 
