@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
+from math import pi
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ from ketway.ir.classical import Bit, Expr, Variable, reads
 from ketway.ir.errors import KetwayError, Place, located
 from ketway.ir.expand import expand, inverse
 from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun, starts
-from ketway.ir.gates import BY_CODE
+from ketway.ir.gates import BY_CODE, Rule
 from ketway.ir.operations import (
     Assign,
     Barrier,
@@ -44,8 +45,17 @@ from ketway.ir.operations import (
     walk,
 )
 from ketway.ir.outcomes import Memory, Outcome, Results, Table
+from ketway.ir.steps import turn
 
 _ALWAYS = Table.constant(True)
+# Under measured controls a global phase cannot be seen, and rotations take controls most cheaply.
+_WITHOUT_PHASE: dict[str, Rule] = {
+    "gphase": lambda _: [],
+    "x": lambda: [turn("rx", pi, 0)],
+    "y": lambda: [turn("ry", pi, 0)],
+    "z": lambda: [turn("rz", pi, 0)],
+    "p": lambda angle: [turn("rz", angle, 0)],
+}
 _NOUNS = {Measure: "measurement", Reset: "reset", Assign: "assignment", Delay: "delay"}
 
 
@@ -218,6 +228,8 @@ class _Controls:
                 raise self._lack("this", f"{reason}, so it cannot be a control instead.")
             if states.setdefault(qubit, bool(result)) != bool(result):
                 return
+        if len(states) > 1 and isinstance(op, GateRun):
+            op = op.substitute(_WITHOUT_PHASE)
         local = np.zeros(max(qubits, default=-1) + 1, np.int32)
         local[qubits] = range(len(qubits))
         box = Box("branch", len(qubits), (), (relabel(op, local.tolist()),))

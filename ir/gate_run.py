@@ -63,7 +63,12 @@ class GateRun:
         return len(self.codes)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, GateRun) and all(map(np.array_equal, self.columns, other.columns))
+        return (
+            isinstance(other, GateRun)
+            and np.array_equal(self.codes, other.codes)
+            and np.array_equal(self.qubits, other.qubits)
+            and np.array_equal(self.angles, other.angles)
+        )
 
     def __hash__(self) -> int:
         return hash((self.codes.tobytes(), self.qubits.tobytes()))

@@ -113,11 +113,15 @@ class _Call:
         inside, place = self._graph.loops[head], self._function.blocks[head][0].place
         if all(t in inside for block in inside for t in self._function.blocks[block][-1].blocks):
             raise KetwayError("this loop never ends")
-        undecided = 0
-        while True:
+        undecided, start = 0, (path, self._checkpoint(path))
+        for turn in count():
             undo = self._checkpoint(path)
             ends = self._region(head, Path(path.draft, path.state.copy()), inside, head)
             if head in ends and len(ends) > 1:
+                if (
+                    turn == 1 and not undecided
+                ):  # A first turn that is certain need not stand apart.
+                    path, undo = start
                 undo()
                 undecided += 1
                 try:

@@ -39,6 +39,7 @@ def assert_static(circuit):
         "if (c[0]) x q[4]; if (c[1]) z q[4];",
         "if (c == 5) { h q[4]; cx q[4], q[5]; } else { ry(0.3) q[5]; }",
         "if (c[0] || !c[3]) { if (c[1] ^ c[2]) sx q[4]; else t q[4]; }",
+        "if (c == 5) { x q[4]; p(0.8) q[4]; gphase(1.0); } if (c != 7) { y q[5]; z q[4]; }",
         "if (int[4](c) < 3) rx(1.0) q[4];",
         "switch (uint[4](c)) { case 0, 3 { x q[4]; } case 7 { y q[5]; } default { h q[4]; } }",
         "int n = 1; n += int(c[0]); n *= 2 + int(c[3]); rx(0.4 * n) q[4]; if (n > 3) s q[4];",
@@ -72,6 +73,12 @@ def test_compiled_circuit_has_its_measurements_last():
 def test_a_pauli_on_a_parity_costs_one_cx_for_each_bit():
     circuit = program("if (c[0] ^ c[1] ^ c[2]) x q[4];")
     assert count(fit_features(circuit, lacking(FEED_FORWARD))).by_name["cx"] == 1 + 3
+
+
+def test_measured_controls_need_no_exact_phase():
+    fitted = fit_features(program("if (c == 9) x q[4];"), lacking(FEED_FORWARD))
+    runs = [op for op in fitted.body if isinstance(op, GateRun)]
+    assert GateRun.join(runs).lower([]).counts()["cx"] == 1 + 16
 
 
 def test_measurement_stays_in_place_where_only_feed_forward_is_lacking():

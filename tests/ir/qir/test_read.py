@@ -167,6 +167,16 @@ def test_repeat_until_success_stays_a_loop_and_reads_the_result_it_points_at():
     assert_drawn_from(counts, {"100": 2 / 3, "110": 1 / 3})
 
 
+def test_loop_that_is_sure_to_run_once_is_not_copied():
+    text = """include "stdgates.inc"; qubit q; bit again = 1;
+        while (again) { h q; again = measure q; }"""
+    circuit = ketway.loads(ketway.loads(text).to_qir())
+    assert [type(op) for op in walk(circuit.body) if isinstance(op, While | Measure)] == [
+        While,
+        Measure,
+    ]
+
+
 OPERATIONS = [
     *(
         f"%v = {op} i8 %a, 3"
