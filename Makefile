@@ -1,6 +1,7 @@
 # Each target first sets up what it needs in .venv, from Python 3.11+ and a C++20 compiler.
 PYTHON ?= python3
 WERROR ?= OFF
+SEEDS ?= 0:4
 
 BIN := .venv/bin
 NATIVE := $(shell find native -name '*.cpp' -o -name '*.h')
@@ -9,7 +10,7 @@ DEV := .venv/.dev-werror-$(WERROR)
 INSTALL := PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m pip install --quiet --no-build-isolation \
 	--config-settings=cmake.define.KETWAY_WERROR=$(WERROR) --editable
 
-.PHONY: demo setup test lint format clean
+.PHONY: demo setup test fuzz lint format clean
 
 demo: .venv/.built
 	$(BIN)/ketway transpile examples/adder.qasm --device heavy-hex -o build/adder.qasm
@@ -19,6 +20,9 @@ setup: $(DEV)
 
 test: setup
 	$(BIN)/pytest -q
+
+fuzz: setup
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python tests/fuzz/sanitize.py --seeds $(SEEDS)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -112,6 +112,8 @@ def stray_character(character: str, place: Place) -> KetwayError:
     hint = ""
     if plain != character and plain.isascii() and not plain.isalnum():
         hint = f"Type a plain {plain} in its place."
+    elif character == "\x1b":
+        hint = "The text seems to hold a terminal's colour codes."
     elif character == "\0":
         hint = "This does not seem to be a text file."
     return KetwayError(f"unexpected character {shown}", place, hint)

@@ -148,8 +148,8 @@ def _measure_into(reading: Reading, target: Bits, measured: Wires, statement: No
     if len(measured.qubits) != len(target.bits):
         qubits, bits = counted(len(measured.qubits), "qubit"), counted(len(target.bits), "bit")
         raise statement.fault(f"cannot measure {qubits} into {bits}")
-    if bits := _run_time_bits(reading, target):
-        reading.builder.block.append(Measure(tuple(measured.qubits), bits, place=statement.place))
+    if into := _run_time_bits(reading, target):
+        reading.builder.block.append(Measure(tuple(measured.qubits), into, place=statement.place))
 
 
 def _redirect(reading: Reading, target: Bits, value: Value, start: int, stored: int) -> bool:

@@ -51,6 +51,7 @@ def define_subroutine(reading: Reading, node: Node) -> None:
         reading.globals[node.text] = Broken()
     if survey.is_sound:
         subroutine.closure, subroutine.steps = survey.closure, survey.steps + 1
+        subroutine.is_closed = survey.is_closed
         reading.globals[node.text] = subroutine
 
 
@@ -73,7 +74,10 @@ def call(
         for parameter, argument in pairs
     ]
     _count_call(reading, subroutine, node)
+    # Nothing is left of the statement after such a call, so the program can end inside it.
+    end = reading.exits.get("end") if result_type.kind == "none" and node.kind == "call" else None
     with reading.inside(subroutine):
+        reading.exits = {"end": end} if end else {}
         names: Names = {}
         reading.scopes.append(names)
         for (parameter, argument), value in zip(pairs, given, strict=True):
@@ -85,7 +89,9 @@ def call(
         faults = reading.faults
         try:
             reading.run_block(body)
-        except Leave:
+        except Leave as leave:
+            if leave.exit is not exit:
+                raise
             return exit.value
         finally:
             may_have_returned = exit in reading.pending

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from ketway.ir.classical import Const
 from ketway.ir.errors import KetwayError
 from ketway.ir.qasm.read.expressions import BUILT_IN
 from ketway.ir.qasm.read.reading import Reading, near
 from ketway.ir.qasm.read.symbols import (
     Array,
+    Bits,
     Broken,
-    External,
     GateDefinition,
     Names,
     Slot,
@@ -23,6 +24,7 @@ from ketway.ir.qasm.read.symbols import (
     Symbol,
     Wires,
     counted,
+    slots_of,
 )
 from ketway.ir.qasm.read.syntax import Node
 
@@ -48,7 +50,9 @@ def not_global(node: Node) -> KetwayError:
 
 def misplaced_jump(node: Node) -> KetwayError:
     if node.text == "end":
-        return node.fault("'end' inside a subroutine is not supported", "Use 'return'.")
+        return node.fault(
+            "'end' is supported only in subroutines that return nothing and are called as f(...)"
+        )
     return node.fault(
         f"'{node.text}' is outside any {'subroutine' if node.text == 'return' else 'loop'}"
     )
@@ -86,12 +90,13 @@ class Survey:
         self.steps = 0.0
         self.has_disputed_phase = False
         self.is_sound = True
+        self.is_closed = True
         self._reading = reading
         self._definition = definition
         self._in_gate = definition is not None and definition.kind == "gate"
         self._scopes: list[set[str]] = [set()]
         self._is_certain = True
-        self._jumps = set(reading.exits) if definition is None else {"return"}
+        self._jumps = set(reading.exits) if definition is None else {"return", "end"}
         for parameter in parameters:
             self._declare(parameter)
 
@@ -120,6 +125,8 @@ class Survey:
                 raise misplaced_jump(node)
             case "physical" if self._in_gate:
                 raise node.fault("a gate can act only on the qubits that it is given")
+            case "physical":
+                self.is_closed = False
             case "pulse":
                 pass
             case kind if kind in GLOBAL_ONLY:
@@ -141,7 +148,8 @@ class Survey:
                 self._is_certain &= node.kind != "jump"
             except KetwayError as error:
                 self.is_sound = False
-                self._scopes[-1].add(node.text if node.kind != "gate_call" else "")
+                if node.kind in ("variable", "constant", "alias"):
+                    self._scopes[-1].add(node.text)
                 self._reading.report(error)
 
     def _block(self, node: Node) -> None:
@@ -176,20 +184,18 @@ class Survey:
         symbol = self._reading.find(node.text)
         if symbol is None:
             raise self._reading.undefined(node, (name for scope in self._scopes for name in scope))
-        if self._definition and not self._is_visible(symbol):
+        is_closed = _is_closed(symbol)
+        self.is_closed &= is_closed
+        is_variable = isinstance(symbol, Bits) or (
+            isinstance(symbol, Slot | Static | Array) and not symbol.is_constant
+        )
+        if self._definition and (is_variable or (self._in_gate and not is_closed)):
             raise node.fault(
                 f"'{node.text}' is not a constant, so '{self._definition.text}' cannot see it",
                 "Pass it as an argument.",
             )
         self.closure[node.text] = symbol
         return symbol
-
-    def _is_visible(self, symbol: Symbol) -> bool:
-        if isinstance(symbol, Slot | Static | Array):
-            return symbol.is_constant
-        if isinstance(symbol, Wires):
-            return not self._in_gate
-        return isinstance(symbol, Subroutine | External | Broken)
 
     def _call(self, node: Node) -> None:
         symbol = self._use(node)
@@ -216,6 +222,14 @@ class Survey:
             if operand.kind == "name" and operand.text in seen and self._in_gate:
                 raise operand.fault(f"'{node.text}' is given the same qubit twice")
             seen.add(operand.text)
+
+
+def _is_closed(symbol: Symbol) -> bool:
+    """Whether it involves no qubit and no value that waits for run time."""
+    if isinstance(symbol, Subroutine):
+        return symbol.is_closed
+    known = all(isinstance(slot.value, Const) for slot in slots_of(symbol))
+    return known and not isinstance(symbol, Wires)
 
 
 def _controls(modifiers: Sequence[Node]) -> int | None:

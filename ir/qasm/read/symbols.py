@@ -85,6 +85,8 @@ class Subroutine:
     closure: Names = field(default_factory=dict)
     steps: float = 1
     """The least that one call costs."""
+    is_closed: bool = True
+    """Whether it reaches no qubit and no input but through its arguments."""
 
 
 @dataclass(slots=True)

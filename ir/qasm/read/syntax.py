@@ -127,6 +127,9 @@ class QasmFile:
 
 def parse_program(source: Source) -> tuple[Node, list[KetwayError]]:
     """Parses a main file. With no version line, it is OpenQASM 2 if it looks and parses so."""
+    if not source.text or source.text.isspace():
+        root, _ = QasmFile(source, 3).parse()
+        return root, [KetwayError("the program is empty", Place(source.name, 1, 1))]
     if stated := _VERSION.match(source.text):
         return QasmFile(source, 2 if stated[1] == "2" else 3).parse()
     sign = next((m.lastindex for m in _SIGN_OF_VERSION.finditer(source.text) if m.lastindex), None)

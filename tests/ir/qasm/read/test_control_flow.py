@@ -62,6 +62,19 @@ def test_long_chain_of_else_if_does_not_nest():
     assert ketway.run(ketway.loads(text), shots=5).counts == {"1 10000001": 5}
 
 
+@pytest.mark.parametrize(("start", "counts"), [("", {"1 0": 5}), ("x q[0];", {"0 1": 5})])
+def test_end_in_a_subroutine_ends_the_program(start, counts):
+    circuit = ketway.loads(f"""
+        def stop_if(bit b) {{ if (b) end; }}
+        def stop() {{ end; }}
+        qubit[2] q; {start} bit c = measure q[0]; bit d;
+        for int i in [1:5] {{ stop_if(c); x q[1]; d = measure q[1]; }}
+        stop(); x q[1]; d = measure q[1];
+    """)
+
+    assert ketway.run(circuit, shots=5).counts == counts
+
+
 def test_rounds_that_are_all_alike_are_copied():
     circuit = ketway.loads("qubit q; for int i in [1:1000000] { h q; rz(1) q; }")
 

@@ -66,6 +66,7 @@ START = 'include "stdgates.inc"; qubit[2] q; bit[2] c;\n'
         ("gate h a { ^h a; }", "the gate 'h' is defined in terms of itself"),
         ("gate g a { cx a, ^a; }", "'cx' is given the same qubit twice"),
         ("gate g a { x ^q; }", "'q' is not a constant, so 'g' cannot see it"),
+        ("input float t; gate g a { rx(^t) a; }", "'t' is not a constant, so 'g' cannot see it"),
         ("gate g a { ^reset a; }", "a gate can only call gates"),
         ("def f() { ^c = 1; }", "'c' is not a constant, so 'f' cannot see it"),
         ("def f(qubit a) { ^foo a; }", "the gate 'foo' is not defined"),

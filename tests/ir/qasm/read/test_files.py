@@ -90,6 +90,11 @@ def test_fault_in_an_included_file_is_shown_there(included, error, tmp_path, mon
     assert str(caught.value).startswith(error)
 
 
+def test_empty_file_is_refused():
+    with pytest.raises(ketway.KetwayError, match="the program is empty"):
+        ketway.loads(codecs.BOM_UTF8 + b"\r\n")
+
+
 def test_missing_file_is_named(tmp_path):
     with pytest.raises(ketway.KetwayError, match=r"gone\.qasm: error: cannot read the file: no"):
         ketway.load(tmp_path / "gone.qasm")

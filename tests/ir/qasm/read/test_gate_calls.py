@@ -6,6 +6,8 @@ from math import pi
 import numpy as np
 import pytest
 import qiskit.qasm2
+import qiskit.qasm3
+from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator
 from scipy.linalg import block_diag, expm, fractional_matrix_power
 
@@ -67,6 +69,14 @@ def test_definitions_and_expressions_of_openqasm_2_are_qiskits():
         outer(.5, 1.e0) input, bit, end[0]; idle bit; rx(-2^2 * tan(1) / 3) input[1];
     """
     assert_as_in_qiskit(OLD + program, ())
+
+
+@pytest.mark.parametrize("dumps", [qiskit.qasm2.dumps, qiskit.qasm3.dumps], ids=["2", "3"])
+@pytest.mark.parametrize("seed", range(5))
+def test_what_qiskit_writes_is_the_same_unitary(dumps, seed):
+    circuit = random_circuit(5, 12, max_operands=4, seed=seed)
+
+    assert Operator(matrix(dumps(circuit))).equiv(Operator(circuit).reverse_qargs())
 
 
 def test_table_gates_arrive_as_they_are():
