@@ -100,6 +100,14 @@ GRAMMAR = {
         *["def NAME ( PARAMETER* ) { CALL }", "def NAME ( ) -> TYPE { return STORED ; }"],
     ],
 }
+DECLARATIONS = [
+    *["qubit NAME;", "qubit[3] NAME;", "bit NAME;", "bit[3] NAME;", "creg NAME[0];"],
+    *["int NAME = 2;", "const uint[3] NAME = 1;", "input int NAME;", "input angle[4] NAME;"],
+    *["input float NAME;", "output bool NAME;", "duration NAME = 1ns;", "complex NAME = 1im;"],
+    *["array[int, 2, 2] NAME;", "input array[bit[2], 2] NAME;", "extern NAME(int);"],
+    *["def NAME(int n) -> int { return n; }", "def NAME(qubit r) -> bit { return measure r; }"],
+    *["gate NAME r { h r; }", "gate NAME(t) r { rz(t) r; }"],
+]
 ARITHMETIC = {
     "ANGLE": [
         *[
@@ -146,6 +154,13 @@ def valid_program(rng):
         can_touch = word in "()[]{},;" or text[-1:] in "()[]{},;"
         text += ("" if can_touch and rng.random() < 0.6 else rng.choice(GAPS)) + word
     return text
+
+
+def declared_program(rng):
+    """Short statements about names that are declared, each as whatever chance picks."""
+    start = "".join(rng.choice(DECLARATIONS).replace("NAME", name) for name in NAMES)
+    lines = (" ".join(_words(rng, GRAMMAR, "STATEMENT", rng.randint(2, 4))) for _ in range(30))
+    return "\n".join([start, *lines])
 
 
 def arithmetic(rng):

@@ -56,6 +56,15 @@ def test_native_arithmetic_agrees_with_the_typed_rules(rng):
             assert outcome(plain) == outcome(typed), plain
 
 
+def test_any_mixture_of_types_is_read_or_refused_with_a_place(rng):
+    for _ in range(20):
+        text = programs.declared_program(rng)
+
+        errors, _ = find_faults(text.encode(), "fuzz")
+
+        assert all(error.place.line for error in errors), text
+
+
 def test_damaged_program_is_read_or_refused_with_a_place(rng):
     for _ in range(100):
         twin = random_twins(rng.random())[0][:1000]

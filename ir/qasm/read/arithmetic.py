@@ -172,6 +172,8 @@ def _folded(expr: Expr, *operands: Expr) -> Expr:
 def _apply(symbol: str, left: Expr, right: Expr, type: Type) -> Expr:
     if symbol in ("*", "/", "%", "**") and type.bits > MAX_INTEGER_BITS + 1:
         raise KetwayError(f"'{symbol}' is limited to numbers of {MAX_INTEGER_BITS} bits")
+    if symbol in ("/", "%") and isinstance(right, Const) and right.value == 0:
+        raise KetwayError("division by zero")
     expr = Binary(symbol, left, right, type)
     if not (isinstance(left, Const) and isinstance(right, Const)):
         return expr

@@ -82,6 +82,8 @@ def put(reading: Reading, target: Reference, value: Value, source: Node, stateme
     match target:
         case Slot():
             builder.write(target, fitted(value, target.type, source), statement.place)
+        case Bits(bits=[]):
+            raise statement.fault("this register has no bits")
         case Bits():
             type = BIT if target.is_single else Type("bit", len(target.bits))
             _put_bits(reading, target, fitted(value, type, source), statement)

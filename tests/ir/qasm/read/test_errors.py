@@ -41,6 +41,8 @@ START = 'include "stdgates.inc"; qubit[2] q; bit[2] c;\n'
         ("let r = q[^c[0]];", "this index must be known at compile time"),
         ("rx(1 ^/ 0) q;", "division by zero"),
         ("gate g(a) r { rx(1 ^/ a) r; } g(0) q;", "division by zero"),
+        ("int n = c ^% 0;", "division by zero"),
+        ("creg e[0]; ^e += c;", "this register has no bits"),
         ("rx(^sqrt(-1)) q;", "sqrt(-1) is not a finite real number"),
         ("rx(^1e999) q;", "this number is too large"),
         ("rx(^q) q;", "expected a real number or bits, but this is a register of qubits"),
