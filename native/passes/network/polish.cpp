@@ -18,6 +18,9 @@ TUNE(kBeam, 1.5);
 TUNE(kFade, 0.62);
 TUNE(kTableau, 0.135);
 TUNE(kJitter, 0.2);
+TUNE(kEndgame, 6);
+TUNE(kUphill, 0);
+TUNE(kClimb, 100);
 TUNE(kHaste, 0.01);
 TUNE(kDepthPrice, 0.2);
 TUNE(kPatience, 0.4);
@@ -83,11 +86,13 @@ class Polisher {
     const Terrain terrain = options_.graph || !options_.free_end
                                 ? Terrain(options_.graph, window.wires())
                                 : Terrain(width);
-    const SolverOptions solver{
-        .limit = window.gates(),
+    const bool uphill = cost_.gates < best_gates_ + int(kClimb) && random_.fraction() < kUphill * (0.8f - float(work_) / float(options_.work));
+ const SolverOptions solver{
+        .limit = window.gates() + uphill,
         .beam = int(kBeam + random_.fraction()),
         .patience = int(kPatience * 2 * random_.fraction()),
-        .permute = options_.free_end && (!options_.graph || window.is_last()),
+        .endgame = int(kEndgame),
+ .permute = options_.free_end && (!options_.graph || window.is_last()),
         .pair_rotations = options_.prices.rotation == 1,
         .fading = kFade,
         .tableau_weight = kTableau * (0.5f + random_.fraction()),
@@ -97,17 +102,18 @@ class Polisher {
         .seed = random_.bits(),
     };
     const auto moves = solve(network, terrain, solver, work_);
-    if (moves) consider(window.replaced(std::move(network).realise(*moves)));
+    if (moves) consider(window.replaced(std::move(network).realise(*moves)), uphill);
   }
 
-  void consider(Skeleton candidate) {
+  void consider(Skeleton candidate, bool uphill) {
     work_ += 500 + 3 * int64_t(candidate.steps.size());
     const Cost cost = candidate.cost(options_.prices);
     const float depth_price = kDepthPrice * float(cost_.gates) / float(cost_.depth);
-    if (float(cost.gates - cost_.gates) + depth_price * float(cost.depth - cost_.depth) > 0) return;
-    if (cost.gates > cost_.gates) return;
+    if (float(cost.gates - cost_.gates) + depth_price * float(cost.depth - cost_.depth) > float(uphill)) return;
+ if (cost.gates > cost_.gates + uphill) return;
     skeleton_ = std::move(candidate);
     cost_ = cost;
+ best_gates_ = std::min(best_gates_, cost.gates);
   }
 
   Skeleton skeleton_;
@@ -115,7 +121,7 @@ class Polisher {
   Random random_;
   std::vector<Wire> starts_, finishes_;  // where the original's wires enter and leave `skeleton_`
   Cost cost_;
-  int64_t work_ = 0;
+  int64_t work_ = 0, best_gates_ = cost_.gates;
 };
 
 }  // namespace

@@ -17,6 +17,7 @@ TUNE(kGHaste, 0.003);
 TUNE(kGSlack, 1.3);
 TUNE(kGRounds, 3);
 TUNE(kGJitter, 0.02);
+constexpr int kPersistence = 16;
 constexpr int kWidestBeam = 512;
 // With more rotations than this for each gate, there is hardly a gate that could be spared.
 constexpr int kMostRotationsPerGate = 3;
@@ -61,6 +62,13 @@ class Rebuilder {
   }
 
  private:
+  // A Clifford gate takes about n^2 / 3 entanglers, and a rotation a few.
+  bool is_sure_to_shrink() const {
+    int needed = network_.width() * network_.width() / 2;
+    for (Word rows : network_.pending()) needed += 4 * std::popcount(rows);
+    return needed < limit_;
+  }
+
   SolverOptions new_setting() {
     const auto spread = [&](float octaves) {
       return std::ldexp(1 + random_.fraction(), random_.between(-int(octaves), int(octaves) - 1));
@@ -70,13 +78,14 @@ class Rebuilder {
         .limit = limit_,
         .beam = 1,
         .patience = 0,
-        .permute = options_.free_end || !options_.graph,
+        .endgame = 0,
+ .permute = options_.free_end || !options_.graph,
         .pair_rotations = options_.prices.rotation == 1,
         .fading = plain ? kGFade : 0.3f + 0.5f * random_.fraction(),
         .tableau_weight = plain ? kGTableau : kGTableau * spread(3),
         .haste = plain ? kGHaste : kGHaste * spread(2),
         .jitter = plain ? kGJitter : kGJitter * spread(2),
-        .most_work = options_.work,
+        .most_work = options_.work * (is_sure_to_shrink() ? kPersistence : 1),
         .seed = random_.bits(),
     };
   }

@@ -23,7 +23,7 @@ TUNE(kTabJump, -0.3);
 TUNE(kAverage, 3.4);
 TUNE(kColumns, 0.5);
 TUNE(kLeeway, 0.15);
-TUNE(kEndgame, 6);
+
 
 TUNE(kFocusPairs, 24);
 TUNE(kTableauPairs, 200);
@@ -164,8 +164,9 @@ class Solver {
   bool step() {
     offers_.clear();
     cutoff_ = INFINITY;
-    for (int i = 0; i < live_; ++i) expand(i);
-    trim_offers();
+    for (int i = 0; i < live_; ++i) expand(i, true);
+ for (int i = 0, count = offers_.empty() ? live_ : 0; i < count; ++i) expand(i, false);
+ trim_offers();
     std::ranges::sort(offers_, better);
     live_ = 0;
     for (const Offer& offer : offers_) {
@@ -215,13 +216,13 @@ class Solver {
     return total;
   }
 
-  void expand(int index) {
+  void expand(int index, bool may_force) {
     const State& state = states_[index];
     int farthest = 0;
     const float score = weigh_rows(state, farthest) + state.lateness;
     if (farthest > moves_left_) return;
     scale_ = state.rotations_left ? 1 : options_.tableau_weight;
-    forced_ = state.idle_moves >= options_.patience && find_nearest(state);
+    forced_ = may_force && state.idle_moves >= options_.patience && find_nearest(state);
     for (const auto [a, b] : pairs_to_try(state)) {
       const float late =
           scale_ * options_.haste * float(std::max(state.clocks[a], state.clocks[b]));
@@ -279,7 +280,7 @@ class Solver {
       if (d == 0 || !is_least(d)) continue;
       for (int row = w; row < first_rotation_; row += width_) flip_bit(nearest_.data(), row);
     }
-    return least > kEndgame;
+    return least > options_.endgame;
   }
 
   // The entanglers, as bits 4 P + Q, that bring one of the nearest rotations or wires closer.

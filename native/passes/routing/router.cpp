@@ -60,7 +60,7 @@ class Router {
         courses_(2 * drafts.size()) {}
 
   std::vector<Finalist> run() {
-    enter(options_.work > 0 ? std::max<int>(kFinalists, int(drafts_.size())) : 1);
+    enter(options_.work == 0 ? 1 : std::max<int>(options_.pinned ? kFinalists : 2 * kFinalists, int(drafts_.size())));
     rank();
     if (options_.work > 0 && !is_settled()) compete();
     std::vector<Finalist> finalists(std::min<size_t>(field_.size(), is_settled() ? 1 : kFinalists));
@@ -76,7 +76,7 @@ class Router {
   // Keeping to the written order of gates that commute can keep to a pattern that routes well.
   const Course& course_for(int entry) {
     const int draft = entry % int(drafts_.size()), turn = entry / int(drafts_.size());
-    const bool strict = (turn + draft) % int(kStrictEvery) == 1;
+    const bool strict = (turn + 3 * draft) % int(kStrictEvery) == 3;
     std::unique_ptr<Course>& course = courses_[2 * draft + strict];
     if (course) return *course;
     course = std::make_unique<Course>(
