@@ -13,7 +13,7 @@ from dataclasses import dataclass
 class Effort:
     variants: int = 1
     """How many ways of writing the Toffolis are tried."""
-    embedding: int = 0
+    embedding: int = 5_000
     """Steps of the search for a placement that needs no swap, whatever the circuit's size."""
     routing: float = 0
     """States of the router's beams."""
@@ -27,7 +27,7 @@ class Effort:
     """Independent searches, each with the work above."""
 
 
-import os
+import os  # noqa: E402
 
 
 def T(n, d):
@@ -50,7 +50,7 @@ EFFORTS = (
         routing=T("R", 8_000),
         rebuilding=T("G", 1e6),
         polishing=T("P", 2e6),
-        rounds=int(T("N", 6)),
+        rounds=int(T("N", 8)),
     ),
     Effort(
         8,

@@ -14,6 +14,7 @@ from ketway.transpile.features import fit_features
 from ketway.transpile.gate_set import gate_set_of
 from ketway.transpile.problem import Settings
 from ketway.transpile.region import choose_region
+from ketway.transpile.rows import holds_pair_gates
 
 
 def compile(
@@ -43,7 +44,17 @@ def compile(
     if device:
         circuit = fit_features(circuit, device)
     region, start = choose_region(circuit, device)
-    compiler = BlockCompiler(region, gates, Settings(int(effort), seed, tolerance, assume_zero))
+    # The best layout for one block may be worse for the next, so only whole results compare.
+    efforts = range(int(effort) + 1) if any(map(holds_pair_gates, circuit.body)) else [int(effort)]
+    settings = [Settings(level, seed, tolerance, assume_zero) for level in reversed(efforts)]
+    results = [_compile(circuit, device, BlockCompiler(region, gates, s), start) for s in settings]
+    return results[0] if len(results) == 1 else min(results, key=lambda r: r.two_qubit_gates)
+
+
+def _compile(
+    circuit: Circuit, device: Device | None, compiler: BlockCompiler, start: list[int] | None
+) -> Compilation:
+    region = compiler.region
     body, initial, final = compiler.compile_program(
         circuit.body, circuit.num_qubits, start, pinned=circuit.physical, in_place=not device
     )

@@ -48,8 +48,11 @@ def choose_region(circuit: Circuit, device: Device | None) -> tuple[Region, list
         )
     if device.all_to_all:
         return _region(device, device.live[:width]), None
-    largest = _components(device)[0]
-    if width <= len(largest):
+    if len(device.live) <= _AMPLE:
+        whole = _region(device, device.live)
+        if whole.graph and whole.graph.is_connected():
+            return whole, None
+    if width <= len(_components(device)[0]):
         return _region(device, _middle(device, max(_AMPLE, 4 * width))), None
     qubits = _pack(circuit, device)
     return _region(device, device.live), np.searchsorted(device.live, qubits).tolist()
@@ -132,7 +135,7 @@ def _pack(circuit: Circuit, device: Device) -> list[int]:
 
 def _fit(sizes: Sequence[int], capacities: Sequence[int]) -> list[int] | None:
     """A bin for each item, by a depth-first search that skips equivalent fillings."""
-    seen = set()
+    seen: set[tuple[int, ...]] = set()
     stack: list[tuple[list[int], list[int]]] = [([], list(capacities))]
     while stack and len(seen) < 100_000:
         bins, room = stack.pop()

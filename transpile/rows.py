@@ -90,7 +90,8 @@ class Encoding:
             self._add_symbol(qubits, angles[0])
         elif gate.name == "u":
             theta, phi, lam = angles
-            for name, *values in [("rz", lam), ("sx",), ("rz", theta), ("sxdg",), ("rz", phi)]:
+            steps = [("rz", [lam]), ("sx", []), ("rz", [theta]), ("sxdg", []), ("rz", [phi])]
+            for name, values in steps:
                 self._add_gate(GATES[name], qubits, values)
         elif gate.decomposition:
             for step in gate.decomposition(*angles):

@@ -12,12 +12,14 @@ from ketway._native import passes
 from ketway.transpile.efforts import EFFORTS, Effort, T
 from ketway.transpile.problem import Problem
 
-_DEPTH_WEIGHT = 0.1
+_DEPTH_WEIGHT = 0.07
 """A circuit 1% shallower is worth this many per cent more gates."""
 _PROMISING = T("PR", 0.93)
 """A resynthesised circuit is harder to route, so it must cost at most this share to be tried."""
-_FRUITLESS_ROUNDS = 0.3
-"""Polishing stops after this share of its rounds in a row have saved nothing."""
+_HOPELESS = 3
+"""A draft with this many times the gates of another is not routed."""
+_WORTH_POLISHING = T("M", 1.2)
+"""A circuit that costs more than this share of the best one's cost is not polished."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,14 +59,16 @@ class Search:
         return _best(found)
 
     def _run(self, drafts: list[Candidate], rival: Candidate | None) -> Candidate:
-        if self.problem.graph:
-            field = self._placed(self._with_resynthesised(drafts))
-            field = [self._tidied(candidate) for candidate in field]
+        graph = self.problem.graph
+        if graph:
+            field = [self._tidied(c) for c in self._placed(self._with_resynthesised(drafts))]
         else:
-            field = sorted(drafts, key=_merit)[:2]
-        field += self._rebuilt(_best(field), self.problem.graph)
-        field += [rival] if rival and self.level > 1 else []
-        return self._finished(self._polished(field, self.problem.graph, 1.0))
+            field = [self._tidied(c) for c in sorted(drafts, key=_merit)[:2]]
+        if not graph or T("SG", 0):
+            field += self._rebuilt(_best(field), graph)
+        if rival and rival.gates < _WORTH_POLISHING * _best(field).gates:
+            field.append(self._tidied(rival))
+        return self._finished(self._tidied(self._polished(field, graph, 1.0)))
 
     def _seed(self) -> int:
         self._draws += 1
@@ -80,7 +84,7 @@ class Search:
     def _tidied(self, candidate: Candidate, on_graph: bool = True) -> Candidate:
         relabel = self.problem.relabels and not (on_graph and self.problem.graph)
         circuit, _ = passes.simplify(candidate.circuit, self.price, relabel)
-        return self._changed(candidate, passes.pack_layers(circuit, self.price))
+        return self._changed(candidate, passes.pack_layers(circuit, self.price, 4))
 
     def _finished(self, candidate: Candidate) -> Candidate:
         if self.price == 1 or not self.problem.has_symbols:
@@ -89,40 +93,41 @@ class Search:
         return self._tidied(spelt) if self.level else spelt
 
     def _with_resynthesised(self, drafts: list[Candidate]) -> list[Candidate]:
-        """Adds forms with fewer gates, found as if all wires were coupled."""
+        """Adds a form with fewer gates, found as if all wires were coupled."""
         plain = _best(drafts)
         field = [plain, *self._rebuilt(plain, None)]
         lean = _best(field)
-        if self.level > 1:
-            lean = self._polished(field, None, T("LP", 0.2))
-        if lean.gates < plain.gates / 2:
+        if self.level > 1 and T("LP", 0.15) > 0.01:
+            lean = self._tidied(self._polished(field, None, T("LP", 0.15)), on_graph=False)
+        if lean.gates < plain.gates / _HOPELESS:
             return [lean]
         return [drafts[0], lean, *drafts[1:]] if lean.gates < _PROMISING * plain.gates else drafts
 
     def _placed(self, drafts: list[Candidate]) -> list[Candidate]:
+        """The best draft that needs no swap, and the best routes for those that might beat it."""
         problem, graph = self.problem, self.problem.graph
         if not graph:
             return drafts
-        start, pinned = problem.start, problem.pinned
-        if not pinned and (embedded := self._embedded(drafts, graph)):
-            drafts, start, pinned = [embedded[0]], embedded[1], True
-        circuits = [draft.circuit for draft in drafts]
-        work = self._work(self.effort.routing)
         placed = []
-        for index, circuit, initial in passes.route(
-            circuits, graph, self.price, start, pinned, work, self._seed()
-        ):
-            restored = passes.restore(circuit, graph) if problem.in_place else circuit
-            placed.append(self._changed(replace(drafts[index], initial=initial), restored))
-        return placed
-
-    def _embedded(
-        self, drafts: list[Candidate], graph: passes.Graph
-    ) -> tuple[Candidate, list[int]] | None:
-        for draft in sorted(drafts, key=_merit):
+        for draft in [] if problem.pinned else sorted(drafts, key=_merit):
             if sites := passes.embed(draft.circuit, graph, self.effort.embedding, self._seed()):
-                return draft, sites
-        return None
+                placed = self._routed([draft], graph, sites, pinned=True)
+                drafts = [other for other in drafts if other.gates < draft.gates]
+                break
+        return placed + (
+            self._routed(drafts, graph, problem.start, problem.pinned) if drafts else []
+        )
+
+    def _routed(
+        self, drafts: list[Candidate], graph: passes.Graph, start: list[int] | None, pinned: bool
+    ) -> list[Candidate]:
+        circuits, work = [draft.circuit for draft in drafts], self._work(self.effort.routing)
+        routes = passes.route(circuits, graph, self.price, start, pinned, work, self._seed())
+        routed = []
+        for index, circuit, initial in routes:
+            restored = passes.restore(circuit, graph) if self.problem.in_place else circuit
+            routed.append(self._changed(replace(drafts[index], initial=initial), restored))
+        return routed
 
     def _rebuilt(self, candidate: Candidate, graph: passes.Graph | None) -> Iterator[Candidate]:
         free_end = not self.problem.in_place if graph else self.problem.relabels
@@ -137,14 +142,15 @@ class Search:
         """Polishes the candidates side by side, dropping those that fall behind, round by round."""
         rounds = self.effort.rounds
         work = self._work(share * self.effort.polishing / rounds)
-        fruitless = 0
+        fruitful = 0
         for done in range(rounds):
             leader = _best(field)
-            margin = 1 + T("M", 0.15) * (1 - 2 * done / rounds) if rounds > 1 else 1
+            margin = 1 + (_WORTH_POLISHING - 1) * (1 - 2 * (done + 1) / rounds)
             field = [c for c in field if c is leader or c.merit < margin * leader.merit]
             field = [self._polished_once(c, graph, work // len(field)) for c in field]
-            fruitless = fruitless + 1 if _best(field).gates >= leader.gates else 0
-            if fruitless > _FRUITLESS_ROUNDS * rounds:
+            if _best(field).gates < leader.gates:
+                fruitful = done + 1
+            elif done >= 2 * fruitful + rounds // 8:
                 break
         return _best(field)
 
@@ -157,12 +163,8 @@ class Search:
             candidate.circuit, graph, self.price, not problem.pinned, free_end, work, self._seed()
         )
         moved = replace(candidate, initial=[starts[site] for site in candidate.initial])
-        polished = self._tidied(self._changed(moved, circuit), on_graph=bool(graph))
-        return (
-            polished
-            if polished.gates < candidate.gates or polished.merit <= candidate.merit
-            else candidate
-        )
+        polished = self._changed(moved, passes.pack_layers(circuit, self.price, 1))
+        return _best([polished, candidate])
 
 
 def _merit(candidate: Candidate) -> float:

@@ -12,7 +12,7 @@ from ketway.transpile.problem import Problem, Solution
 from ketway.transpile.search import Candidate, Search
 
 LONGEST_PART = 60_000
-"""A circuit with more operations is compiled in parts, so that memory grows only with the output."""
+"""A longer circuit is compiled in parts, so that memory grows only with the output."""
 
 
 def solve(problem: Problem) -> Solution:
@@ -37,7 +37,9 @@ def _solve_in_parts(problem: Problem, level: int) -> Solution:
     parts, error = passes.split(whole.circuit, LONGEST_PART), whole.error
     size = scale(whole.gates) / len(parts)
     del whole
-    chunks, initial, gates = [], [], 0
+    chunks: list[Columns] = []
+    initial: list[int] = []
+    gates = 0
     sites = list(range(problem.width))
     while parts:
         part, is_last = parts.pop(0), not parts

@@ -9,8 +9,6 @@
 namespace ketway {
 namespace {
 
-constexpr int kPasses = 4;
-
 // Indices of ops, in time order or against it.
 using Order = std::vector<int>;
 
@@ -48,6 +46,8 @@ class Scheduler {
     }
     return result;
   }
+
+  int depth() const { return std::ranges::max_element(lanes_, {}, &Lane::clock)->clock; }
 
  private:
   struct Lane {
@@ -101,17 +101,22 @@ class Scheduler {
 
 }  // namespace
 
-Circuit pack_layers(const Circuit& circuit, Prices prices) {
-  Circuit best = circuit, trial = circuit;
-  Order order = identity_permutation(int(circuit.ops.size()));
-  for (int pass = 0; pass < kPasses; ++pass) {
-    order = Scheduler(circuit, prices, order).run();
-    for (size_t i = 0; i < order.size(); ++i)
-      trial.ops[pass % 2 ? order.size() - 1 - i : i] = circuit.ops[order[i]];
-    if (cost_of(trial, prices).depth < cost_of(best, prices).depth) best.ops = trial.ops;
+Circuit pack_layers(const Circuit& circuit, Prices prices, int passes) {
+  Order order = identity_permutation(int(circuit.ops.size())), best = order;
+  int64_t least = cost_of(circuit, prices).depth;
+  for (int pass = 0; pass < passes; ++pass) {
+    Scheduler scheduler(circuit, prices, order);
+    order = scheduler.run();
+    if (scheduler.depth() <= least) {
+      least = scheduler.depth();
+      best = order;
+      if (pass % 2) std::ranges::reverse(best);
+    }
     std::ranges::reverse(order);
   }
-  return best;
+  Circuit packed = circuit;
+  for (size_t i = 0; i < best.size(); ++i) packed.ops[i] = circuit.ops[best[i]];
+  return packed;
 }
 
 }  // namespace ketway

@@ -5,6 +5,6 @@
 namespace ketway {
 
 // Reorders gates that commute, if that makes the circuit shallower.
-Circuit pack_layers(const Circuit& circuit, Prices prices);
+Circuit pack_layers(const Circuit& circuit, Prices prices, int passes);
 
 }  // namespace ketway

@@ -76,10 +76,10 @@ void bind_local_passes(nb::module_& m) {
       "circuit"_a, "measured"_a, kNoGil);
   m.def(
       "pack_layers",
-      [](const Circuit& circuit, int rotation_price) {
-        return pack_layers(circuit, {rotation_price});
+      [](const Circuit& circuit, int rotation_price, int passes) {
+        return pack_layers(circuit, {rotation_price}, passes);
       },
-      "circuit"_a, "rotation_price"_a, kNoGil);
+      "circuit"_a, "rotation_price"_a, "passes"_a, kNoGil);
   m.def("propagate_zeros", &propagate_zeros, "circuit"_a, kNoGil);
   m.def("spell_out_symbols", &spell_out_symbols, "circuit"_a, kNoGil);
 }
@@ -89,7 +89,8 @@ void bind_routing(nb::module_& m) {
       .def(
           "__init__",
           [](Graph* self, int size, const Wires& edges) { new (self) Graph(size, edges); },
-          "size"_a, "edges"_a);
+          "size"_a, "edges"_a)
+      .def("is_connected", &Graph::is_connected);
   m.def("embed", &embed, "circuit"_a, "graph"_a, "steps"_a, "seed"_a, kNoGil);
   m.def(
       "route",

@@ -22,7 +22,7 @@ TUNE(kEndgame, 6);
 TUNE(kUphill, 0);
 TUNE(kClimb, 100);
 TUNE(kHaste, 0.01);
-TUNE(kDepthPrice, 0.2);
+TUNE(kDepthPrice, 0.07);
 TUNE(kPatience, 0.4);
 constexpr int kWindowsPerSweep = 16;
 
@@ -86,13 +86,14 @@ class Polisher {
     const Terrain terrain = options_.graph || !options_.free_end
                                 ? Terrain(options_.graph, window.wires())
                                 : Terrain(width);
-    const bool uphill = cost_.gates < best_gates_ + int(kClimb) && random_.fraction() < kUphill * (0.8f - float(work_) / float(options_.work));
- const SolverOptions solver{
+    const bool uphill = cost_.gates < best_gates_ + int(kClimb) &&
+                        random_.fraction() < kUphill * (0.8f - float(work_) / float(options_.work));
+    const SolverOptions solver{
         .limit = window.gates() + uphill,
         .beam = int(kBeam + random_.fraction()),
         .patience = int(kPatience * 2 * random_.fraction()),
         .endgame = int(kEndgame),
- .permute = options_.free_end && (!options_.graph || window.is_last()),
+        .permute = options_.free_end && (!options_.graph || window.is_last()),
         .pair_rotations = options_.prices.rotation == 1,
         .fading = kFade,
         .tableau_weight = kTableau * (0.5f + random_.fraction()),
@@ -109,11 +110,13 @@ class Polisher {
     work_ += 500 + 3 * int64_t(candidate.steps.size());
     const Cost cost = candidate.cost(options_.prices);
     const float depth_price = kDepthPrice * float(cost_.gates) / float(cost_.depth);
-    if (float(cost.gates - cost_.gates) + depth_price * float(cost.depth - cost_.depth) > float(uphill)) return;
- if (cost.gates > cost_.gates + uphill) return;
+    if (float(cost.gates - cost_.gates) + depth_price * float(cost.depth - cost_.depth) >
+        float(uphill))
+      return;
+    if (cost.gates > cost_.gates + uphill) return;
     skeleton_ = std::move(candidate);
     cost_ = cost;
- best_gates_ = std::min(best_gates_, cost.gates);
+    best_gates_ = std::min(best_gates_, cost.gates);
   }
 
   Skeleton skeleton_;

@@ -79,7 +79,7 @@ class Rebuilder {
         .beam = 1,
         .patience = 0,
         .endgame = 0,
- .permute = options_.free_end || !options_.graph,
+        .permute = options_.free_end || !options_.graph,
         .pair_rotations = options_.prices.rotation == 1,
         .fading = plain ? kGFade : 0.3f + 0.5f * random_.fraction(),
         .tableau_weight = plain ? kGTableau : kGTableau * spread(3),

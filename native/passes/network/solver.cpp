@@ -24,7 +24,6 @@ TUNE(kAverage, 3.4);
 TUNE(kColumns, 0.5);
 TUNE(kLeeway, 0.15);
 
-
 TUNE(kFocusPairs, 24);
 TUNE(kTableauPairs, 200);
 TUNE(kFloorWeight, 0.03);
@@ -165,8 +164,8 @@ class Solver {
     offers_.clear();
     cutoff_ = INFINITY;
     for (int i = 0; i < live_; ++i) expand(i, true);
- for (int i = 0, count = offers_.empty() ? live_ : 0; i < count; ++i) expand(i, false);
- trim_offers();
+    for (int i = 0, count = offers_.empty() ? live_ : 0; i < count; ++i) expand(i, false);
+    trim_offers();
     std::ranges::sort(offers_, better);
     live_ = 0;
     for (const Offer& offer : offers_) {

@@ -19,12 +19,12 @@ TUNE(kDecay, 0.46);
 TUNE(kHorizon, 6);
 TUNE(kScale, 3);
 TUNE(kPower, 0.6);
-TUNE(kFocus, 2);
-TUNE(kLateness, 0.15);
-TUNE(kOffset, 0.9);
+TUNE(kFocus, 3);
+TUNE(kLateness, 0.3);
+TUNE(kOffset, 1.1);
 TUNE(kDepthWeight, 0.007);
 TUNE(kNoise, 0.1);
-TUNE(kTaskScale, 1.15);
+TUNE(kTaskScale, 1.05);
 // After this many swaps that finish no task, only the nearest task is worked on.
 constexpr int kPatience = 12;
 

@@ -28,6 +28,10 @@ void Graph::measure_from(Site source) {
   }
 }
 
+bool Graph::is_connected() const {
+  return std::count(distances_from(0), distances_from(0) + size(), size()) == 0;
+}
+
 // An odd cycle has an edge whose ends are equally far from the first site of their component.
 bool Graph::is_bipartite() const {
   for (Site s = 0; s < size(); ++s) {

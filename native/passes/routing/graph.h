@@ -24,6 +24,7 @@ class Graph {
   const uint16_t* distances_from(Site s) const { return &distances_[size_t(s) * (size() + 1)]; }
   // Not a real site. It is at distance 1 from all, for wires that only keep things in order.
   Site hub() const { return size(); }
+  bool is_connected() const;
   bool is_bipartite() const;
 
  private:

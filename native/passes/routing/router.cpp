@@ -60,7 +60,9 @@ class Router {
         courses_(2 * drafts.size()) {}
 
   std::vector<Finalist> run() {
-    enter(options_.work == 0 ? 1 : std::max<int>(options_.pinned ? kFinalists : 2 * kFinalists, int(drafts_.size())));
+    enter(options_.work == 0
+              ? 1
+              : std::max<int>(options_.pinned ? kFinalists : 2 * kFinalists, int(drafts_.size())));
     rank();
     if (options_.work > 0 && !is_settled()) compete();
     std::vector<Finalist> finalists(std::min<size_t>(field_.size(), is_settled() ? 1 : kFinalists));
