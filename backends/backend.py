@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import Value, Variable
+from ketway.ir.classical import Value
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,9 +31,3 @@ class Backend(ABC):
     @abstractmethod
     def run(self, circuit: Circuit, *, shots: int, seed: int | None) -> Result:
         """Runs a circuit with no inputs and no structured operations, from |0...0>."""
-
-
-def counts_key(circuit: Circuit, values: Mapping[Variable, Value]) -> str:
-    """The key of `Result.counts` for a shot that ended with these values. Others are 0."""
-    registers = reversed(circuit.bit_registers)
-    return " ".join(f"{int(values.get(r, 0)):0{r.type.bits}b}" for r in registers)

@@ -31,6 +31,20 @@ class Layout:
     final: tuple[int, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class Ports:
+    """The qubits that a function takes, gives and discards. Any other starts and ends in |0>."""
+
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...]
+    garbage: tuple[int, ...] = ()
+
+    def placed(self, layout: Layout) -> Ports:
+        """The same ports on a device's qubits."""
+        ends = (tuple(layout.final[q] for q in qubits) for qubits in (self.outputs, self.garbage))
+        return Ports(tuple(layout.initial[q] for q in self.inputs), *ends)
+
+
 @dataclass(frozen=True, repr=False)
 class Circuit:
     """A quantum program. Get one from `ketway.load`, `ketway.loads` or `ketway.compile`."""
@@ -47,6 +61,8 @@ class Circuit:
     """Set on a compiled circuit."""
     name: str = field(default="<circuit>", compare=False)
     """The source file, for messages."""
+    ports: Ports | None = None
+    """Set where not all of the program's qubits are both inputs and outputs."""
 
     def __repr__(self) -> str:
         return f"<Circuit {self.name} on {self.num_qubits} qubits>"
@@ -99,3 +115,9 @@ class Circuit:
         from ketway.ir.binding import bind
 
         return bind(self, values)
+
+
+def counts_key(circuit: Circuit, values: Mapping[Variable, Value]) -> str:
+    """The key of `Result.counts` for a shot that ended with these values. Others are 0."""
+    registers = reversed(circuit.bit_registers)
+    return " ".join(f"{int(values.get(r, 0)):0{r.type.bits}b}" for r in registers)

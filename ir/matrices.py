@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from math import atan2, pi
 
 import numpy as np
@@ -22,10 +22,15 @@ def matrix_of(steps: Iterable[Step], num_qubits: int) -> Matrix:
     size = 2**num_qubits
     tensor = np.eye(size, dtype=np.complex128).reshape((2,) * num_qubits + (size,))
     for name, wires, angles in steps:
-        front = np.moveaxis(tensor, wires, range(len(wires)))
-        product = GATES[name].matrix(*angles) @ front.reshape(2 ** len(wires), -1)
-        tensor = np.moveaxis(product.reshape(front.shape), range(len(wires)), wires)
+        tensor = apply_matrix(GATES[name].matrix(*angles), tensor, wires)
     return tensor.reshape(size, size)
+
+
+def apply_matrix(matrix: Matrix, tensor: Matrix, axes: Sequence[int]) -> Matrix:
+    """A new tensor, in which the matrix has acted on some axes of length 2."""
+    front = np.moveaxis(tensor, axes, range(len(axes)))
+    product = matrix @ front.reshape(len(matrix), -1)
+    return np.moveaxis(product.reshape(front.shape), range(len(axes)), axes)
 
 
 def is_diagonal(matrix: Matrix) -> bool:

@@ -3,6 +3,7 @@
 from ketway.backends.backend import Result
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, KetwayWarning
+from ketway.ir.views import channel, isometry, state, unitary
 from ketway.loading import load, loads
 from ketway.running import run
 from ketway.transpile.compilation import Compilation
@@ -16,8 +17,12 @@ __all__ = [
     "KetwayError",
     "KetwayWarning",
     "Result",
+    "channel",
     "compile",
+    "isometry",
     "load",
     "loads",
     "run",
+    "state",
+    "unitary",
 ]

@@ -66,4 +66,5 @@ def _compile(
     compiled = Circuit(
         device.num_qubits, body, circuit.variables, physical=True, layout=layout, name=circuit.name
     )
+    compiled = replace(compiled, ports=circuit.ports and circuit.ports.placed(layout))
     return Compilation(compiled, compiler.error, layout)

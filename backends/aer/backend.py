@@ -12,8 +12,8 @@ from ketway.backends.aer.interpreter import Outcome, interpret
 from ketway.backends.aer.memory import check_tableau_fits
 from ketway.backends.aer.prepare import as_clifford, essentials
 from ketway.backends.aer.tableau import Tableau
-from ketway.backends.backend import Backend, Result, counts_key
-from ketway.ir.circuit import Circuit
+from ketway.backends.backend import Backend, Result
+from ketway.ir.circuit import Circuit, counts_key
 from ketway.ir.classical import FLOAT, Value, Variable
 from ketway.ir.conditions import as_test
 from ketway.ir.evaluate import convert, wrap

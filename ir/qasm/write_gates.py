@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from functools import cache
 
 from ketway.ir.circuit import Circuit
@@ -48,6 +49,8 @@ def header(circuit: Circuit, version: Version) -> str:
     if circuit.layout:
         lines.append(f"// initial_layout: {list(circuit.layout.initial)}\n")
         lines.append(f"// final_layout: {list(circuit.layout.final)}\n")
+    if circuit.ports:
+        lines += (f"// {name}: {list(qubits)}\n" for name, qubits in asdict(circuit.ports).items())
     lines.append(f'include "{LIBRARY[version]}";\n')
     definitions = (text for gate in _gates_in(circuit.body) for text in _define(gate, version))
     return "".join([*lines, *dict.fromkeys(definitions)])

@@ -17,6 +17,7 @@ from ketway.ir.qir.options import Consumer, Profile, Version
 from ketway.ir.qir.write_adaptive import write_adaptive
 from ketway.ir.qir.write_base import BaseProgram, Obstacle, plan_base, write_base
 from ketway.ir.qir.write_module import Module
+from ketway.ir.readout import with_measurements
 from ketway.ir.static import without_first_resets, without_scopes
 
 
@@ -32,6 +33,7 @@ def qir_chunks(
     _check_choice("consumer", consumer, get_args(Consumer))
     _check_choice("profile", profile, (None, *get_args(Profile)))
     check_bound(circuit)
+    circuit = with_measurements(circuit) if circuit.ports else circuit
     # Deferring adds gates between any qubits, so it must come before compiling for a device.
     circuit = deferred_for_base(circuit) if profile == "base" and not circuit.layout else circuit
     circuit = _plain(circuit)

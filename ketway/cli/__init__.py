@@ -15,6 +15,7 @@ from ketway.cli.count import count
 from ketway.cli.devices import devices
 from ketway.cli.messages import ReportingGroup
 from ketway.cli.run import run
+from ketway.cli.show import show
 from ketway.cli.transpile import transpile
 
 
@@ -28,6 +29,7 @@ main.add_command(transpile)
 main.add_command(run)
 main.add_command(check)
 main.add_command(count)
+main.add_command(show)
 main.add_command(devices)
 
 

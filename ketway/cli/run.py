@@ -17,7 +17,8 @@ from ketway.cli.options import compiler_options, load_program, program_options
 from ketway.cli.output import json_text, print_table
 from ketway.ir.binding import check_bound
 from ketway.ir.classical import Value
-from ketway.running import DEFAULT_SHOTS, MAX_SHOTS, with_measurements
+from ketway.ir.readout import with_measurements
+from ketway.running import DEFAULT_SHOTS, MAX_SHOTS
 
 _MOST_ROWS = 32
 _LONGEST_BAR = 40

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 
-from ketway.ir.circuit import Circuit, Layout
+from ketway.ir.circuit import Circuit, Layout, Ports
 from ketway.ir.errors import KetwayError, Place
 from ketway.ir.qasm.read import subroutines
 from ketway.ir.qasm.read.builder import finished
@@ -19,6 +19,11 @@ from ketway.ir.source import Source
 
 _NUMBERS = r"\[((?:\d{1,7}(?:, *|(?=\])))*+)\]"
 _LAYOUTS = re.compile(rf"// initial_layout: {_NUMBERS}\s*// final_layout: {_NUMBERS}", re.ASCII)
+_PORTS = re.compile(
+    rf"OPENQASM \S+\s*(?:// \w+_layout: .*\s*){{0,2}}"
+    rf"// inputs: {_NUMBERS}\s*// outputs: {_NUMBERS}\s*// garbage: {_NUMBERS}",
+    re.ASCII,
+)
 _HEADER_CHARACTERS = 4096
 
 
@@ -46,6 +51,7 @@ def read_qasm(source: Source) -> tuple[Circuit, list[str]]:
         is_physical,
         layout,
         source.name,
+        _ports(source, num_qubits),
     )
     return circuit, list(reading.warnings)
 
@@ -99,3 +105,13 @@ def _layout(reading: Reading, root: Node) -> Layout | None:
     initial, final = (tuple(map(int, re.findall(r"\d+", part))) for part in match.groups())
     is_sound = len(initial) == len(final) == len(set(initial)) == len(set(final))
     return Layout(initial, final) if is_sound and max((0, *initial, *final)) < MAX_QUBITS else None
+
+
+def _ports(source: Source, num_qubits: int) -> Ports | None:
+    """The ports that ketway wrote in the header. Any that make no sense are only a comment."""
+    if not (match := _PORTS.match(source.text)):
+        return None
+    ports = Ports(*(tuple(map(int, re.findall(r"\d+", part))) for part in match.groups()))
+    sides = ports.inputs, ports.outputs + ports.garbage
+    is_sound = all(len(set(s)) == len(s) and max(s, default=-1) < num_qubits for s in sides)
+    return ports if is_sound else None
