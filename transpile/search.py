@@ -12,8 +12,6 @@ from ketway._native import passes
 from ketway.transpile.efforts import EFFORTS, Effort, T
 from ketway.transpile.problem import Problem
 
-_DEPTH_WEIGHT = 0.07
-"""A circuit 1% shallower is worth this many per cent more gates."""
 _PROMISING = T("PR", 0.93)
 """A resynthesised circuit is harder to route, so it must cost at most this share to be tried."""
 _HOPELESS = 3
@@ -33,8 +31,8 @@ class Candidate:
     depth: int
 
     @property
-    def merit(self) -> float:
-        return float(self.gates * self.depth**_DEPTH_WEIGHT)
+    def cost(self) -> tuple[int, int]:
+        return self.gates, self.depth
 
 
 class Search:
@@ -54,18 +52,15 @@ class Search:
         if self.level == 0:
             return self._finished(self._placed(drafts)[0])
         found = [self._run(drafts, rival) for _ in range(self.effort.runs)]
-        if rival:
-            found = [rival, *(c for c in found if c.gates <= rival.gates)]
-        return _best(found)
+        return _best([rival, *found] if rival else found)
 
     def _run(self, drafts: list[Candidate], rival: Candidate | None) -> Candidate:
         graph = self.problem.graph
         if graph:
             field = [self._tidied(c) for c in self._placed(self._with_resynthesised(drafts))]
         else:
-            field = [self._tidied(c) for c in sorted(drafts, key=_merit)[:2]]
-        if not graph or T("SG", 0):
-            field += self._rebuilt(_best(field), graph)
+            field = [self._tidied(c) for c in sorted(drafts, key=_cost)[:2]]
+            field += self._rebuilt(_best(field))
         if rival and rival.gates < _WORTH_POLISHING * _best(field).gates:
             field.append(self._tidied(rival))
         return self._finished(self._tidied(self._polished(field, graph, 1.0)))
@@ -95,7 +90,7 @@ class Search:
     def _with_resynthesised(self, drafts: list[Candidate]) -> list[Candidate]:
         """Adds a form with fewer gates, found as if all wires were coupled."""
         plain = _best(drafts)
-        field = [plain, *self._rebuilt(plain, None)]
+        field = [plain, *self._rebuilt(plain)]
         lean = _best(field)
         if self.level > 1 and T("LP", 0.15) > 0.01:
             lean = self._tidied(self._polished(field, None, T("LP", 0.15)), on_graph=False)
@@ -109,7 +104,7 @@ class Search:
         if not graph:
             return drafts
         placed = []
-        for draft in [] if problem.pinned else sorted(drafts, key=_merit):
+        for draft in [] if problem.pinned else sorted(drafts, key=_cost):
             if sites := passes.embed(draft.circuit, graph, self.effort.embedding, self._seed()):
                 placed = self._routed([draft], graph, sites, pinned=True)
                 drafts = [other for other in drafts if other.gates < draft.gates]
@@ -129,12 +124,11 @@ class Search:
             routed.append(self._changed(replace(drafts[index], initial=initial), restored))
         return routed
 
-    def _rebuilt(self, candidate: Candidate, graph: passes.Graph | None) -> Iterator[Candidate]:
-        free_end = not self.problem.in_place if graph else self.problem.relabels
-        work = self._work(self.effort.rebuilding)
-        circuit = passes.rebuild(candidate.circuit, graph, self.price, free_end, work, self._seed())
-        if passes.cost(circuit, self.price) != (candidate.gates, candidate.depth):
-            yield self._tidied(self._changed(candidate, circuit), on_graph=bool(graph))
+    def _rebuilt(self, draft: Candidate) -> Iterator[Candidate]:
+        work, relabel = self._work(self.effort.rebuilding), self.problem.relabels
+        circuit = passes.rebuild(draft.circuit, self.price, relabel, work, self._seed())
+        if (rebuilt := self._changed(draft, circuit)).cost != draft.cost:
+            yield self._tidied(rebuilt, on_graph=False)
 
     def _polished(
         self, field: list[Candidate], graph: passes.Graph | None, share: float
@@ -146,7 +140,7 @@ class Search:
         for done in range(rounds):
             leader = _best(field)
             margin = 1 + (_WORTH_POLISHING - 1) * (1 - 2 * (done + 1) / rounds)
-            field = [c for c in field if c is leader or c.merit < margin * leader.merit]
+            field = [c for c in field if c is leader or c.gates < margin * leader.gates]
             field = [self._polished_once(c, graph, work // len(field)) for c in field]
             if _best(field).gates < leader.gates:
                 fruitful = done + 1
@@ -167,9 +161,9 @@ class Search:
         return _best([polished, candidate])
 
 
-def _merit(candidate: Candidate) -> float:
-    return candidate.merit
+def _cost(candidate: Candidate) -> tuple[int, int]:
+    return candidate.cost
 
 
 def _best(candidates: Iterable[Candidate]) -> Candidate:
-    return min(candidates, key=_merit)
+    return min(candidates, key=_cost)

@@ -121,11 +121,10 @@ void bind_networks(nb::module_& m) {
       "seed"_a, kNoGil);
   m.def(
       "rebuild",
-      [](const Circuit& circuit, const Graph* graph, int rotation_price, bool free_end,
-         int64_t work, uint64_t seed) {
-        return rebuild(circuit, {{rotation_price}, graph, false, free_end, work, seed});
+      [](const Circuit& circuit, int rotation_price, bool relabel, int64_t work, uint64_t seed) {
+        return rebuild(circuit, {{rotation_price}, nullptr, relabel, relabel, work, seed});
       },
-      "circuit"_a, "graph"_a.none(), "rotation_price"_a, "free_end"_a, "work"_a, "seed"_a, kNoGil);
+      "circuit"_a, "rotation_price"_a, "relabel"_a, "work"_a, "seed"_a, kNoGil);
 }
 
 }  // namespace

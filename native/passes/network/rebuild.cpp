@@ -79,7 +79,7 @@ class Rebuilder {
         .beam = 1,
         .patience = 0,
         .endgame = 0,
-        .permute = options_.free_end || !options_.graph,
+        .permute = true,
         .pair_rotations = options_.prices.rotation == 1,
         .fading = plain ? kGFade : 0.3f + 0.5f * random_.fraction(),
         .tableau_weight = plain ? kGTableau : kGTableau * spread(3),
@@ -134,10 +134,7 @@ std::optional<Skeleton> rebuild(const Skeleton& skeleton, const PolishOptions& o
   const int width = int(wires.size()), gates = int(skeleton.cost(options.prices).gates);
   if (gates < width || int(skeleton.steps.size()) - gates > kMostRotationsPerGate * gates)
     return std::nullopt;
-  if (options.graph && (width > Terrain::kMostSparseWires || int64_t{16} << width > options.work))
-    return std::nullopt;
-  const Terrain terrain = options.graph ? Terrain(options.graph, wires) : Terrain(width);
-  if (!terrain.is_connected()) return std::nullopt;
+  const Terrain terrain(width);
   const Window window(skeleton, wires);
   Network network(width, window.steps());
   const auto moves = Rebuilder(network, terrain, options, gates).run();

@@ -6,8 +6,8 @@
 
 namespace ketway {
 
-// Resynthesises a whole skeleton as one Pauli network. The result may cost more. On a graph, the
-// skeleton must use few enough sites for a `Terrain`, and they must be connected.
+// Resynthesises a whole skeleton as one Pauli network, on wires that are all coupled. The result
+// may cost more.
 std::optional<Skeleton> rebuild(const Skeleton& skeleton, const PolishOptions& options);
 
 }  // namespace ketway

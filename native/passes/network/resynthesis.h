@@ -13,7 +13,7 @@ struct Resynthesised {
 
 Resynthesised polish(const Circuit& circuit, const PolishOptions& options);
 
-// Solves each run afresh, where it can. The result may cost more.
+// Solves each run afresh where it can, on wires that are all coupled. The result may cost more.
 Circuit rebuild(const Circuit& circuit, const PolishOptions& options);
 
 }  // namespace ketway

@@ -13,8 +13,6 @@ using Shape = uint32_t;
 
 class Terrain {
  public:
-  static constexpr int kMostSparseWires = 20;
-
   // Every pair is coupled, and any wire is as good a home for a row as another.
   explicit Terrain(int width);
   // Wire i is on `sites[i]`. The sites must be connected among themselves. Without a graph, all are
@@ -23,7 +21,7 @@ class Terrain {
 
   // Whether shapes are sets of wires.
   bool is_sparse() const { return !trees_.empty(); }
-  bool is_connected() const { return !is_sparse() || trees_.back() != UINT8_MAX; }
+
   std::span<const std::array<int, 2>> edges() const { return edges_; }
 
   // The gates that take a row of this shape to one wire, or to the wire `home` if that bit is set:

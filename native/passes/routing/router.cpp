@@ -12,7 +12,7 @@
 namespace ketway {
 namespace {
 
-TUNE(kSweeps, 35);
+TUNE(kSweeps, 25);
 TUNE(kPasses, 2);
 TUNE(kFirstWidth, 1.5);
 TUNE(kMostStarts, 64);
