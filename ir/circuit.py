@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from ketway.ir.classical import Value, Variable
+from ketway.ir.classical import Bit, Value, Variable
 from ketway.ir.errors import Place
 from ketway.ir.operations import Block
 
@@ -45,6 +45,14 @@ class Ports:
         return Ports(tuple(layout.initial[q] for q in self.inputs), *ends)
 
 
+@dataclass(frozen=True, slots=True)
+class Signature:
+    """The qubits and bits that a program takes and gives, together and in its own order."""
+
+    inputs: tuple[int | Bit, ...]
+    outputs: tuple[int | Bit, ...]
+
+
 @dataclass(frozen=True, repr=False)
 class Circuit:
     """A quantum program. Get one from `ketway.load`, `ketway.loads` or `ketway.compile`."""
@@ -63,6 +71,8 @@ class Circuit:
     """The source file, for messages."""
     ports: Ports | None = None
     """Set where not all of the program's qubits are both inputs and outputs."""
+    signature: Signature | None = field(default=None, compare=False)
+    """Set by a language in which bits are wires too."""
 
     def __repr__(self) -> str:
         return f"<Circuit {self.name} on {self.num_qubits} qubits>"
@@ -115,6 +125,14 @@ class Circuit:
         from ketway.ir.binding import bind
 
         return bind(self, values)
+
+
+def signature_of(circuit: Circuit) -> Signature:
+    every = tuple(range(circuit.num_qubits))
+    layout = circuit.layout or Layout(every, every)
+    ports = circuit.ports or Ports(layout.initial, layout.final)
+    bits = (Bit(r, index) for r in circuit.bit_registers for index in range(r.type.bits))
+    return circuit.signature or Signature(ports.inputs, (*ports.outputs, *bits))
 
 
 def counts_key(circuit: Circuit, values: Mapping[Variable, Value]) -> str:

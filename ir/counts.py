@@ -22,6 +22,7 @@ from ketway.ir.operations import (
     PauliRotation,
     Reset,
     SymbolicGate,
+    WireEvent,
     blocks_of,
 )
 
@@ -39,6 +40,12 @@ class GateCounts:
     """Those of `gates` that act on exactly two qubits."""
     measurements: int
     resets: int
+    t_count: int
+    """T gates and their inverses, with 7 for a Toffoli, CCZ or Fredkin gate. Others add nothing."""
+
+
+_T_GATES = {"t": 1, "tdg": 1, "ccx": 7, "ccz": 7, "cswap": 7}
+_ANCILLA_PARTNERS = {"init0": "term0", "term0": "init0", "init1": "term1", "term1": "init1"}
 
 
 def count(circuit: Circuit) -> GateCounts:
@@ -57,12 +64,14 @@ def count(circuit: Circuit) -> GateCounts:
         two_qubit_gates=sum(n for kind, n in tally.items() if kind.width + kind.controls == 2),
         measurements=measurements,
         resets=resets,
+        t_count=sum(each * by_name[name] for name, each in _T_GATES.items()),
     )
 
 
 class _Kind(NamedTuple):
     name: str
     width: int
+    """Negative for what is not a unitary."""
     in_table: bool = False
     controls: int = 0
     takes_controls: bool = True
@@ -70,6 +79,8 @@ class _Kind(NamedTuple):
 
     def inverse(self) -> _Kind:
         """Only the table's pairs, such as `t` and `tdg`, change their names."""
+        if self.width < 0:
+            return self._replace(name=_ANCILLA_PARTNERS.get(self.name, self.name))
         gate = GATES[self.name] if self.in_table else None
         steps = gate.inverse(*[0.0] * gate.num_angles) if gate else []
         return self._replace(name=steps[0].name) if len(steps) == 1 else self
@@ -84,7 +95,7 @@ class _Kind(NamedTuple):
         return {0: name, 1: f"ctrl @ {name}"}.get(controls, f"ctrl({controls}) @ {name}")
 
 
-_MEASURE = _Kind("measure", -1, takes_controls=False)
+_MEASURE = _Kind("measurement", -1, takes_controls=False)
 _RESET = _Kind("reset", -1, takes_controls=False)
 
 
@@ -107,7 +118,10 @@ class _Counter:
                 case Measure() | Reset():
                     tally[_MEASURE if isinstance(op, Measure) else _RESET] += len(op.qubits)
                 case Ancilla():
-                    tally[_of_gate(GATES["x"])] += len(op.qubits) * op.state
+                    name = f"{op.kind}{op.state:d}"
+                    tally[_Kind(name, -1, takes_controls=False)] += len(op.qubits)
+                case WireEvent():
+                    tally[_Kind(op.kind, -1, takes_controls=False)] += 1
                 case PauliRotation():
                     tally[_Kind(f"r{op.paulis.lower()}", len(op.qubits))] += 1
                 case Call():
@@ -128,7 +142,7 @@ class _Counter:
             once, repeats = {_Kind(f"pow({call.power:g}) @ {target.name}", len(call.qubits)): 1}, 1
         elif isinstance(target, Gate):
             once = {_of_gate(target): 1}
-        elif isinstance(target, Box) and target.body is not None:
+        elif isinstance(target, Box) and target.body is not None and target.role != "primitive":
             if target not in self._boxes:
                 self._boxes[target] = self.block(target.body)
             once = self._boxes[target]

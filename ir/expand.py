@@ -48,6 +48,7 @@ from ketway.ir.operations import (
     Structured,
     Switch,
     SymbolicGate,
+    WireEvent,
     map_blocks,
     qubits_of,
     relabel,
@@ -138,6 +139,8 @@ class _Frame:
                 return self._gates(steps, controls, op.place)
             case Ancilla():
                 return self._gates([on("x", qubit) for qubit in op.qubits if op.state], controls)
+            case WireEvent():
+                return []
             case Conjugation():
                 compute = self.block(op.compute, ())
                 return [*compute, *self.block(op.action, controls), *inverse(compute)]

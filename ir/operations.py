@@ -130,6 +130,8 @@ class Box:
     num_qubits: int
     parameters: tuple[Variable, ...]
     body: Block | None
+    role: Literal["definition", "subroutine", "primitive"] = "definition"
+    """A subroutine stays a call in output for no device. A primitive is counted as one gate."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -179,9 +181,26 @@ class Ancilla(_Placed):
     kind: Literal["init", "term"]
     qubits: Qubits
     state: bool = False
+    label: str = field(default="", compare=False)
+    """What the source calls the wire, for the message of a false assertion."""
 
 
-Structured = Call | PauliRotation | Conjugation | Ancilla
+@dataclass(frozen=True, slots=True)
+class WireEvent(_Placed):
+    """Says that a wire begins or ends, in a language that tracks wires. It counts as one gate.
+
+    It has no effect of its own: a "measure" follows its `Measure`, and a "cinit" or "cgate" its
+    `Assign`. A "cterm" asserts that `bit` equals `value`.
+    """
+
+    kind: Literal["measure", "discard", "cinit", "cgate", "cterm", "cdiscard"]
+    qubits: Qubits = ()
+    bit: Bit | None = None
+    value: Expr | None = None
+    label: str = field(default="", compare=False)
+
+
+Structured = Call | PauliRotation | Conjugation | Ancilla | WireEvent
 Nested = If | While | Switch | Scope | Conjugation
 Operation = (
     GateRun | SymbolicGate | Measure | Reset | Barrier | Delay | Note | Assign | Jump

@@ -34,4 +34,9 @@ def run(
     chosen = find_backend(backend)
     check_bound(circuit)
     with located(Place(circuit.name)):
-        return chosen.run(with_measurements(expand(circuit)), shots=shots, seed=seed)
+        expanded = expand(circuit)
+        if circuit.signature:
+            from ketway.simulating import check_assertions
+
+            check_assertions(circuit, seed)
+        return chosen.run(with_measurements(expanded), shots=shots, seed=seed)

@@ -54,6 +54,14 @@ class FactoredState:
     def copy(self) -> FactoredState:
         return FactoredState(self._group_of.copy())
 
+    def widen(self, num_qubits: int) -> None:
+        """Adds qubits in |0>, up to this many."""
+        self._group_of += [_Group((q,), _BASIS[0]) for q in range(len(self._group_of), num_qubits)]
+
+    def entangled_with(self, qubits: tuple[int, ...]) -> int:
+        """The width of the state that a gate on these qubits works on."""
+        return sum(map(len, {self._group_of[qubit].qubits for qubit in qubits}))
+
     def apply(self, gate: Gate, qubits: tuple[int, ...], angles: tuple[float, ...]) -> None:
         if not qubits:
             return

@@ -31,6 +31,19 @@ class Tableau:
         twin._x, twin._z = self._x.copy(), self._z.copy()
         return twin
 
+    def widen(self, num_qubits: int) -> None:
+        """Adds qubits in |0>, up to this many."""
+        old = self._n
+        if num_qubits <= old:
+            return
+
+        def spread(column: int) -> int:
+            return column & (1 << old) - 1 | column >> old << num_qubits
+
+        self._x = [*map(spread, self._x), *(1 << q for q in range(old, num_qubits))]
+        self._z = [*map(spread, self._z), *(1 << num_qubits + q for q in range(old, num_qubits))]
+        self._n, self._low, self._high = num_qubits, spread(self._low), spread(self._high)
+
     def apply(self, gate: Gate, qubits: tuple[int, ...], angles: tuple[float, ...]) -> None:
         """Takes the gates that `as_clifford` leaves."""
         x, z, a, b = self._x, self._z, qubits[0], qubits[-1]

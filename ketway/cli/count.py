@@ -26,6 +26,7 @@ def count(*, file: str, parameters: dict[str, Value], as_json: bool) -> None:
         ("gates", found.gates),
         *((f"  {name}", total) for name, total in found.by_name.items()),
         ("two-qubit gates", found.two_qubit_gates),
+        ("T count", found.t_count),
         ("measurements", found.measurements),
         ("resets", found.resets),
     ]

@@ -16,6 +16,7 @@ def test_count_as_a_table(ketway):
         "  cx             2",
         "  h              1",
         "two-qubit gates  2",
+        "T count          0",
         "measurements     3",
         "resets           0",
     ]

@@ -1,0 +1,1 @@
+"""The source languages, each of which lowers to the common IR."""

@@ -1,0 +1,1 @@
+"""Circuits written as Python functions. `ketway.builder` gathers the public names."""

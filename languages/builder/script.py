@@ -1,0 +1,135 @@
+"""Builds the circuit that `program.py:function` names."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import linecache
+import operator
+import os
+import sys
+import types
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
+from typing import Any
+
+from ketway.ir.circuit import Circuit
+from ketway.ir.classical import Value
+from ketway.ir.errors import KetwayError, Place, suggestion
+from ketway.ir.source import Source
+from ketway.languages.algebra import Unitary
+from ketway.languages.builder.functions import build, place_of, register
+from ketway.languages.builder.gates import parameter
+from ketway.languages.builder.places import place_in
+from ketway.languages.builder.wires import Qubit
+
+_MODULE = "__ketway_program__"
+
+
+def read_script(path: str, entry: str | None, parameters: Mapping[str, Value]) -> Circuit:
+    """Runs a Python file, and builds its function (or takes its circuit or unitary) `entry`.
+
+    `parameters` go to the function's arguments of the same names, and else to the circuit's inputs.
+    """
+    source = Source.read(path)
+    module = types.ModuleType(_MODULE)
+    module.__file__ = path
+    with _as_a_script(module, source):
+        exec(compile(source.text, path, "exec", dont_inherit=True), vars(module))
+        found = _entry(vars(module), entry or "main", path)
+        rest = dict(parameters)
+        circuit = _built(found, rest) if inspect.isfunction(found) else _as_circuit(found)
+    if circuit is None:
+        raise KetwayError(f"'{entry}' is not a function, a circuit or a unitary", Place(path))
+    return circuit.bind(rest) if rest else circuit
+
+
+@contextmanager
+def _as_a_script(module: types.ModuleType, source: Source) -> Iterator[None]:
+    """Lets the file import its neighbours, keeps its prints out of results, and places faults."""
+    folder = os.path.dirname(os.path.abspath(source.name))
+    sys.path.insert(0, folder)
+    sys.modules[_MODULE] = module
+    linecache.cache[source.name] = len(source.text), None, source.text.splitlines(True), source.name
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except KetwayError:
+        raise
+    except SyntaxError as error:
+        file = error.filename or source.name
+        text = source.text if file == source.name else ""
+        raise KetwayError(
+            error.msg, Place(file, error.lineno or 0, error.offset or 0, text)
+        ) from None
+    except (Exception, SystemExit) as error:
+        raise KetwayError(f"{type(error).__name__}: {error}", _place(error, source.name)) from error
+    finally:
+        sys.path.remove(folder)
+
+
+def _place(error: BaseException, file: str) -> Place:
+    """The innermost line of the file that the error passed through."""
+    place, trace = Place(file), error.__traceback__
+    while trace:
+        if trace.tb_frame.f_code.co_filename == file:
+            place = place_in(trace.tb_frame.f_code, trace.tb_lasti)
+        trace = trace.tb_next
+    return place
+
+
+def _entry(names: Mapping[str, Any], entry: str, path: str) -> Any:
+    if entry not in names:
+        own = [n for n, f in names.items() if inspect.isfunction(f) and f.__module__ == _MODULE]
+        hint = f"Name a function as in '{path}:NAME'. {suggestion(entry, own)}".strip()
+        raise KetwayError(f"there is no '{entry}' in this file", Place(path), hint)
+    return names[entry]
+
+
+def _as_circuit(value: object) -> Circuit | None:
+    if isinstance(value, Unitary):
+        return value.circuit()
+    return value if isinstance(value, Circuit) else None
+
+
+def _built(function: Callable[..., Any], parameters: dict[str, Value]) -> Circuit:
+    """Takes the parameters that it uses out of `parameters`."""
+    arguments = inspect.signature(function).parameters.values()
+    given = {
+        each.name: _argument(function, each, parameters)
+        for each in arguments
+        if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+        and (each.name in parameters or each.default is each.empty)
+    }
+    made: list[Circuit] = []
+
+    @functools.wraps(function)
+    def call(**values: Any) -> Any:
+        values = {name: parameter(name) if v is float else v for name, v in values.items()}
+        in_order = [values.pop(a.name, a.default) for a in arguments if a.kind == a.POSITIONAL_ONLY]
+        result = function(*in_order, **values)
+        if circuit := _as_circuit(result):
+            made.append(circuit)
+        return None if circuit else result
+
+    circuit = build(call, **given)
+    return made[0] if made else circuit
+
+
+def _argument(
+    function: Callable[..., Any], argument: inspect.Parameter, parameters: dict[str, Value]
+) -> object:
+    name, annotation = argument.name, argument.annotation
+    kind = annotation if isinstance(annotation, str) else getattr(annotation, "__name__", "")
+    kind = kind.rpartition(".")[2]
+    if kind == "Qubit":
+        return Qubit
+    if name in parameters:
+        value = parameters.pop(name)
+        return register(operator.index(value)) if kind == "Register" else value  # type: ignore[arg-type]
+    if kind == "float":
+        return float
+    hint = f"Give its width with '-p {name}=N'." if kind == "Register" else (
+        f"Give it one with '-p {name}=VALUE', or annotate it as a Qubit, a Register or a float."
+    )  # fmt: skip
+    raise KetwayError(f"the argument '{name}' has no value", place_of(function), hint)
