@@ -17,6 +17,7 @@ class Terrain {
   explicit Terrain(int width);
   // Wire i is on `sites[i]`. The sites must be connected among themselves. Without a graph, all are
   // coupled.
+  // Takes time and memory that double with each site.
   Terrain(const Graph* graph, std::span<const Site> sites);
 
   // Whether shapes are sets of wires.

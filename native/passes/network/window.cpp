@@ -9,7 +9,7 @@
 namespace ketway {
 namespace {
 TUNE(kGrowth, 0.75);
-TUNE(kTrim, 0);
+
 }  // namespace
 
 Window::Window(const Skeleton& skeleton, std::span<const Wire> wires)
@@ -34,21 +34,6 @@ Window::Window(const Skeleton& skeleton, int seed, const Growth& growth)
   for (Wire w : skeleton.steps[seed].wires) add_wire(w);
   end_ = scan(seed, 1, growth.most_gates * 2 / 3 + 1);
   begin_ = std::min(seed, scan(end_ - 1, -1, growth.most_gates) + 1);
-  if (kTrim > 0) leave_last_rotations();
-}
-
-// They would only distract the solver.
-void Window::leave_last_rotations() {
-  std::ranges::fill(inside_, 0);
-  for (int i = end_; i-- > begin_;) {
-    if (sides_[i] != Side::kInside) continue;
-    const Step& step = skeleton_.steps[i];
-    if (step.size() == 1 && !clashes(step, inside_)) {
-      sides_[i] = Side::kAfter;
-    } else {
-      mark(step, inside_);
-    }
-  }
 }
 
 void Window::mark(const Step& step, std::span<AxisSet> axes) {

@@ -35,7 +35,7 @@ class Window {
 
   static bool clashes(const Step& step, std::span<const AxisSet> axes);
   static void mark(const Step& step, std::span<AxisSet> axes);
-  void leave_last_rotations();
+
   void add_wire(Wire w);
   int scan(int first, int direction, int gates_wanted);
   bool admit(const Step& step, int gates_wanted);

@@ -15,12 +15,8 @@
 namespace ketway {
 namespace {
 
-TUNE(kDecay, 0.46);
 TUNE(kHorizon, 6);
 TUNE(kScale, 3);
-TUNE(kPower, 0.6);
-TUNE(kFocus, 3);
-TUNE(kLateness, 0.3);
 TUNE(kOffset, 1.1);
 TUNE(kDepthWeight, 0.007);
 TUNE(kNoise, 0.1);
@@ -59,10 +55,10 @@ class Beam {
         states_(options.width),
         children_(options.width),
         marks_(schedule.firsts.size()) {
-    for (float weight = 1; int(weights_.size()) <= horizon_; weight *= kDecay)
+    for (float weight = 1; int(weights_.size()) <= horizon_; weight *= options.style.decay)
       weights_.push_back(weight);
     for (int d = 0; d <= graph.size(); ++d) {
-      const float needed = d < 2 ? 0 : kScale * std::pow(float(d - 1), kPower);
+      const float needed = d < 2 ? 0 : kScale * std::pow(float(d - 1), options.style.power);
       excess_.push_back(needed - kOffset * options.task_price);
     }
   }
@@ -137,15 +133,15 @@ class Beam {
   // The waiting tasks that are closest to being done and earliest in the circuit.
   std::span<const std::pair<float, int>> focus(const State& state) {
     const Progress& progress = state.progress;
-    const size_t size =
-        state.idle_steps > kPatience ? 1 : std::max<size_t>(1, size_t(kFocus + random_.fraction()));
+    const size_t size = state.idle_steps > kPatience ? 1 : options_.style.focus;
     focus_.clear();
     int index = 0;
     for (const Progress::Waiting& task : progress.front()) {
       const int distance =
           graph_.distance(progress.cursor(task.a).site, progress.cursor(task.b).site);
       const std::pair entry{
-          float(distance) + kLateness * float(schedule_.stops[task.position].level), index++};
+          float(distance) + options_.style.lateness * float(schedule_.stops[task.position].level),
+          index++};
       if (focus_.size() == size && !(entry < focus_.back())) continue;
       if (focus_.size() == size) focus_.pop_back();
       focus_.insert(std::ranges::upper_bound(focus_, entry), entry);

@@ -12,8 +12,17 @@ struct Route {
   int64_t work = 0;  // the states looked at to find it
 };
 
+// How the search judges a state. Circuits differ in which style suits them.
+struct Style {
+  float decay;     // how much less a task counts for each that must come before it
+  float power;     // a task's price grows as this power of the swaps that it needs
+  float lateness;  // the distance that one level of the schedule is worth in picking tasks
+  int focus;       // how many waiting tasks are worked on
+};
+
 struct BeamOptions {
   int width;
+  Style style;
   float task_price;  // what the swaps for a task are expected to cost
   bool pinned;
   uint64_t seed;

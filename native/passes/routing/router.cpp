@@ -13,6 +13,13 @@ namespace ketway {
 namespace {
 
 TUNE(kSweeps, 25);
+TUNE(kDecay, 0.46);
+TUNE(kDecaySpread, 0.1);
+TUNE(kPower, 0.65);
+TUNE(kPowerSpread, 0.15);
+TUNE(kLateness, 0.3);
+TUNE(kFocus, 3.5);
+TUNE(kSweepShare, 1);
 TUNE(kPasses, 2);
 TUNE(kFirstWidth, 1.5);
 TUNE(kMostStarts, 64);
@@ -20,6 +27,7 @@ TUNE(kDepthShare, 0.1);
 TUNE(kStrictGroup, 1);
 TUNE(kStrictEvery, 4);
 constexpr int kWidestBeam = 2048;
+constexpr float kMostSweeps = 2000;
 constexpr int kFinalists = 2;
 constexpr float kFadings[] = {0.95f, 0.8f, 0.99f, 0.9f, 1};
 
@@ -39,10 +47,20 @@ struct Attempt {
   float merit() const { return float(route.price) + kDepthShare * float(route.depth); }
 };
 
+Style random_style(Random& random) {
+  const auto around = [&](float middle, float spread) {
+    return middle + spread * (2 * random.fraction() - 1);
+  };
+  const float lateness = around(1, 0.8f);
+  return {around(kDecay, kDecaySpread), around(kPower, kPowerSpread),
+          kLateness * lateness * lateness, std::max(1, int(around(kFocus, kFocus / 2)))};
+}
+
 // One start on one course, and the best route that it has led to.
 struct Contender {
   const Course* course;
   Random random;
+  Style style = random_style(random);
   Attempt best{};
 
   float merit() const { return float(course->gates) + best.merit(); }
@@ -105,9 +123,15 @@ class Router {
       const Schedule& schedule = *contender.course->schedules[backwards];
       const Placement start = options_.start ? *options_.start
                                              : anneal_placement(schedule, graph_, fading,
-                                                                int(kSweeps), contender.random);
+                                                                sweeps(schedule), contender.random);
       contender.best = attempt(contender, start, backwards, 1);
     });
+  }
+
+  int sweeps(const Schedule& schedule) const {
+    const float share =
+        kSweepShare * float(options_.work) / float(field_.size() * (schedule.hub() + 1));
+    return int(kSweeps + std::min(share, kMostSweeps));
   }
 
   Attempt attempt(Contender& contender, const Placement& start, bool backwards,
@@ -116,8 +140,8 @@ class Router {
     const bool known = !contender.best.route.start.empty();
     const float task_price =
         known ? float(contender.best.route.price) / float(schedule.tasks.size() + 1) : 2;
-    const BeamOptions beam{int(std::clamp<int64_t>(width, 1, kWidestBeam)), task_price,
-                           options_.pinned, contender.random.bits()};
+    const BeamOptions beam{int(std::clamp<int64_t>(width, 1, kWidestBeam)), contender.style,
+                           task_price, options_.pinned, contender.random.bits()};
     return {find_route(schedule, graph_, start, beam), backwards};
   }
 
