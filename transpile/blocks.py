@@ -19,6 +19,7 @@ from ketway.ir.operations import (
     While,
     blocks_of,
     map_blocks,
+    qubits_of,
     relabel,
     tidy,
     walk,
@@ -49,7 +50,7 @@ class BlockCompiler:
         block, ending = split_ending(block)
         encoding = Encoding.of(block, width)
         problem = replace(self._problem(encoding, self.settings), start=start, pinned=pinned)
-        if not pinned and problem.graph and any(map(holds_pair_gates, block)):
+        if not pinned and problem.graph and any(map(_needs_routing_inside, block)):
             problem = replace(
                 problem, start=self._place_for_inner_blocks(block, problem), pinned=True
             )
@@ -99,6 +100,11 @@ class BlockCompiler:
         problem = self._problem(encoding, replace(self.settings, assume_zero=False))
         problem = replace(problem, start=list(range(width)), pinned=True, in_place=True)
         return self._decode(encoding, solve(problem))
+
+
+def _needs_routing_inside(op: Operation) -> bool:
+    """A block on two qubits does not: the router brings them together as it would for a gate."""
+    return holds_pair_gates(op) and len(qubits_of([op])) > 2
 
 
 def _jumps_out(op: Operation) -> bool:

@@ -14,7 +14,7 @@ class Effort:
     variants: int = 1
     """How many ways of writing the Toffolis are tried."""
     embedding: int = 5_000
-    """Steps of the search for a placement that needs no swap, whatever the circuit's size."""
+    """Steps of the search for a placement that needs no swap, on 100 qubits or more."""
     routing: float = 0
     """States of the router's beams."""
     rebuilding: float = 0
@@ -38,7 +38,7 @@ EFFORTS = (
     Effort(),
     Effort(
         1,
-        embedding=20_000,
+        embedding=80_000,
         routing=T("R1", 600),
         rebuilding=T("G1", 2e5),
         polishing=T("P1", 1e5),
@@ -46,7 +46,7 @@ EFFORTS = (
     ),
     Effort(
         int(T("V", 4)),
-        embedding=200_000,
+        embedding=600_000,
         routing=T("R", 8_000),
         rebuilding=T("G", 1e6),
         polishing=T("P", 2e6),
@@ -54,7 +54,7 @@ EFFORTS = (
     ),
     Effort(
         8,
-        embedding=2_000_000,
+        embedding=5_000_000,
         routing=T("R3", 100_000),
         rebuilding=T("G3", 2e7),
         polishing=T("P3", 3e7),

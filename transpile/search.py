@@ -104,8 +104,9 @@ class Search:
         if not graph:
             return drafts
         placed = []
+        steps = int(self.effort.embedding * max(0.05, min(1, problem.width / 100) ** 2))
         for draft in [] if problem.pinned else sorted(drafts, key=_cost):
-            if sites := passes.embed(draft.circuit, graph, self.effort.embedding, self._seed()):
+            if sites := passes.embed(draft.circuit, graph, steps, self._seed()):
                 placed = self._routed([draft], graph, sites, pinned=True)
                 drafts = [other for other in drafts if other.gates < draft.gates]
                 break

@@ -15,6 +15,9 @@ LONGEST_PART = 60_000
 """A longer circuit is compiled in parts, so that memory grows only with the output."""
 
 
+_ROUNDS_FROM_ZERO = 16
+
+
 def solve(problem: Problem) -> Solution:
     levels = range(problem.settings.effort + 1)
     if len(problem.rows[0]) > LONGEST_PART:
@@ -67,13 +70,24 @@ def _draft(problem: Problem, level: int, variant: int) -> Candidate:
         return _candidate(problem, passes.lower(problem.rows, problem.width, False), 0)
     circuit = passes.lower(problem.rows, problem.width, True, settings.assume_zero, variant)
     if settings.assume_zero:
-        circuit = passes.propagate_zeros(circuit)
+        circuit = _from_zero(problem, circuit)
     circuit, error = passes.simplify(
         circuit, problem.rotation_price, problem.relabels, settings.tolerance, problem.allowance
     )
     if problem.measured:
         circuit = passes.drop_before_measurement(circuit, problem.measured)
     return _candidate(problem, circuit, error)
+
+
+def _from_zero(problem: Problem, circuit: passes.Circuit) -> passes.Circuit:
+    """Gates that cancel can leave a wire in a known state again, so this goes in rounds."""
+    price = problem.rotation_price
+    for _ in range(_ROUNDS_FROM_ZERO):
+        before = passes.cost(circuit, price)
+        circuit, _error = passes.simplify(passes.propagate_zeros(circuit), price, problem.relabels)
+        if passes.cost(circuit, price) == before:
+            break
+    return circuit
 
 
 def _candidate(problem: Problem, circuit: passes.Circuit, error: float) -> Candidate:

@@ -25,8 +25,10 @@ def compiled(text, device=LINE, **options):
 def test_random_programs_keep_their_distribution(seed):
     rng = random.Random(seed)
     source = random_program(seed, EVERYTHING)
-    device = rng.choice([None, Device("full", 3, frozenset(GATE_SETS[0]))]) if seed % 5 == 0 else (
-        random_device(rng, rng.randint(3, 5), rng.choice(GATE_SETS))
+    device = (
+        rng.choice([None, Device("full", 3, frozenset(GATE_SETS[0]))])
+        if seed % 5 == 0
+        else (random_device(rng, rng.randint(3, 5), rng.choice(GATE_SETS)))
     )
     result = ketway.compile(source, device, effort=seed % 3, seed=seed, assume_zero=seed % 4 == 1)
     if device:
@@ -50,7 +52,11 @@ def test_a_circuit_is_compiled_once_and_bound_many_times(seed):
     for name, qubits, angles in random_steps(rng, 4, 30, rng.choice(["any", "phases"])):
         symbolic = tuple(rng.choice(inputs) * angle for angle in angles)
         keep = not angles or rng.random() < 0.3
-        body.append(GateRun.of([(name, qubits, angles)]) if keep else SymbolicGate(GATES[name], tuple(qubits), symbolic))
+        body.append(
+            GateRun.of([(name, qubits, angles)])
+            if keep
+            else SymbolicGate(GATES[name], tuple(qubits), symbolic)
+        )
     source = Circuit(4, tuple(body), tuple(inputs))
     device = random_device(rng, 5, GATE_SETS[seed % 4])
     result = ketway.compile(source, device, effort=seed % 3)
@@ -58,7 +64,10 @@ def test_a_circuit_is_compiled_once_and_bound_many_times(seed):
         bound = result.circuit.bind(values)
         assert_legal(bound, device)
         expected = action(source.bind(values).body, 4, range(4), range(4))
-        assert distance(expected, action(bound.body, 5, result.initial_layout, result.final_layout)) < 1e-9
+        assert (
+            distance(expected, action(bound.body, 5, result.initial_layout, result.final_layout))
+            < 1e-9
+        )
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,9 @@ def simplified(circuit, relabel=True):
 
 def assert_same(source, circuit, initial=None):
     expected = Operator(qiskit_circuit(source.body, source.num_qubits)).data
-    actual = action(written(circuit), circuit.width, initial or range(source.num_qubits), circuit.exits)
+    actual = action(
+        written(circuit), circuit.width, initial or range(source.num_qubits), circuit.exits
+    )
     assert distance(expected, actual) < 1e-9
 
 
@@ -104,7 +106,13 @@ def test_simplifying(family, seed):
         ([("rzz", (0, 1), [0.3]), ("cz", (1, 2)), ("x", (0,)), ("rzz", (1, 0), [0.3])], 1),
         ([("cx", (0, 1)), ("cx", (1, 0)), ("cx", (0, 1))], 0),
         ([("iswap", (0, 1))], 1),
-        ([("cx", (i % 2, 1 - i % 2)) if i % 3 else ("u", (i % 2,), [i, 1, 2]) for i in range(30)], 3),
+        (
+            [
+                ("cx", (i % 2, 1 - i % 2)) if i % 3 else ("u", (i % 2,), [i, 1, 2])
+                for i in range(30)
+            ],
+            3,
+        ),
     ],
 )
 def test_simplifying_finds_the_known_minimum(steps, expected):
@@ -221,7 +229,9 @@ def test_polishing_on_a_graph(family, seed):
 def test_polishing_makes_a_toffoli_on_a_line_in_at_most_eight_gates():
     source, line = circuit_of(3, [("ccx", (0, 1, 2))]), passes.Graph(3, [0, 1, 1, 2])
     _, routed, _ = passes.route([lowered(source)], line, CZ_PRICE, [0, 1, 2], True, 0, 0)[0]
-    polished, _ = passes.polish(passes.restore(routed, line), line, CZ_PRICE, False, False, 10**6, 0)
+    polished, _ = passes.polish(
+        passes.restore(routed, line), line, CZ_PRICE, False, False, 10**6, 0
+    )
     assert gates(polished) <= 8
     assert_same(source, polished)
 

@@ -115,7 +115,8 @@ def test_physical_qubits_that_cannot_be_used_are_refused(text, message):
 
 
 @pytest.mark.parametrize(
-    ("gates", "message"), [(("cz", "rz", "x"), "one-qubit gate"), (("iswap", "u"), "two-qubit gate")]
+    ("gates", "message"),
+    [(("cz", "rz", "x"), "one-qubit gate"), (("iswap", "u"), "two-qubit gate")],
 )
 def test_gate_sets_that_cannot_be_compiled_to_are_refused(gates, message):
     with pytest.raises(KetwayError, match=message):
