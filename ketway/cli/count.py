@@ -15,9 +15,9 @@ from ketway.ir.classical import Value
 @click.command()
 @program_options
 @click.option("--json", "as_json", is_flag=True, help="Print the counts as JSON.")
-def count(*, file: str, parameters: dict[str, Value], as_json: bool) -> None:
+def count(*, file: str, parameters: dict[str, Value], entry: str | None, as_json: bool) -> None:
     """Count the qubits and gates of FILE, as it is written."""
-    found = counts.count(load_program(file, parameters))
+    found = counts.count(load_program(file, parameters, entry))
     if as_json:
         click.echo(json_text(asdict(found)), nl=False)
         return

@@ -81,14 +81,18 @@ def program_options(command: Command) -> Command:
         callback=_distinct,
         help="Give an input of the program a value, as in theta=pi/4. May be repeated.",
     )(command)
+    command = click.option(
+        "--entry", metavar="NAME", help="The definition to take, if FILE has several."
+    )(command)
     return click.argument("file")(command)
 
 
-def load_program(file: str, parameters: dict[str, Value]) -> ketway.Circuit:
+def load_program(file: str, parameters: dict[str, Value], entry: str | None) -> ketway.Circuit:
     if file == STANDARD_STREAM:
-        circuit = ketway.loads(read_stream(sys.stdin.buffer, "<stdin>"), name="<stdin>")
+        content = read_stream(sys.stdin.buffer, "<stdin>")
+        circuit = ketway.loads(content, name="<stdin>", entry=entry)
     else:
-        circuit = ketway.load(file)
+        circuit = ketway.load(file, entry=entry)
     return circuit.bind(parameters) if parameters else circuit
 
 

@@ -44,6 +44,7 @@ def run(
     *,
     file: str,
     parameters: dict[str, Value],
+    entry: str | None,
     backend: str,
     shots: int,
     seed: int | None,
@@ -56,7 +57,7 @@ def run(
     for name in options:
         if device is None and context.get_parameter_source(name) != ParameterSource.DEFAULT:
             raise click.UsageError(f"--{name.replace('_', '-')} needs --device.")
-    circuit = load_program(file, parameters)
+    circuit = load_program(file, parameters, entry)
     check_bound(circuit)
     if device is not None:
         target, circuit = ketway.Device.load(device), with_measurements(circuit)

@@ -61,6 +61,7 @@ def transpile(
     *,
     file: str,
     parameters: dict[str, Value],
+    entry: str | None,
     to: str | None,
     output: str,
     report: str | None,
@@ -75,7 +76,7 @@ def transpile(
     _check_format(to, qir_version, output)
     _check_distinct({"FILE": file, "--device": device}, {"--output": output, "--report": report})
     target = None if device is None else ketway.Device.load(device)
-    circuit = load_program(file, parameters)
+    circuit = load_program(file, parameters, entry)
     if to != "qasm3":
         check_bound(circuit)
     fitted = circuit

@@ -1,0 +1,105 @@
+"""Finds the gates in a unitary that is given only as a matrix. Global phases are kept exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from math import atan2, pi, remainder, tau
+
+import numpy as np
+
+from ketway.ir.control import PAULIS
+from ketway.ir.gates import GATES, Gate, Matrix
+from ketway.ir.matrices import euler_angles
+from ketway.ir.operations import Call, MatrixGate, Qubits
+
+_TOLERANCE = 1e-12
+_PHASE = GATES["gphase"]
+_FIXED = [gate for gate in GATES.values() if not gate.num_angles and gate.name != "id"]
+
+
+def phase(angle: float) -> list[Call]:
+    angle = remainder(angle, tau)
+    return [Call(_PHASE, (), (angle,))] if abs(angle) > _TOLERANCE else []
+
+
+def with_control(call: Call, wire: int, state: bool) -> Call:
+    return replace(
+        call, controls=(wire, *call.controls), control_states=(state, *call.control_states)
+    )
+
+
+def calls_of(matrix: Matrix, wires: Qubits) -> list[Call]:
+    """Standard gates, controls and tensor factors where the matrix has them; the rest as it is."""
+    if (angle := _phase_between(matrix, np.eye(len(matrix), dtype=np.complex128))) is not None:
+        return phase(angle)
+    if standard := min(_standard(matrix, wires), key=len, default=None):
+        return standard
+    if len(wires) == 1:
+        *angles, angle = euler_angles(matrix)
+        return [Call(GATES["u"], wires, tuple(angles)), *phase(angle)]
+    return (
+        _as_product(matrix, wires)
+        or _as_controlled(matrix, wires)
+        or [Call(MatrixGate("unitary", matrix), wires)]
+    )
+
+
+def _phase_between(matrix: Matrix, other: Matrix) -> float | None:
+    angle = float(np.angle(np.vdot(other, matrix)))
+    return angle if np.abs(matrix - np.exp(1j * angle) * other).max() < _TOLERANCE else None
+
+
+def _standard(matrix: Matrix, wires: Qubits) -> Iterator[list[Call]]:
+    """Each way to write the matrix as one gate of the table and a global phase."""
+    orders = [(matrix, wires)]
+    if len(wires) == 2:
+        orders.append((matrix[np.ix_([0, 2, 1, 3], [0, 2, 1, 3])], wires[::-1]))
+    for ordered, operands in orders:
+        for gate, angles in _guesses(ordered, len(wires)):
+            if (angle := _phase_between(ordered, gate.matrix(*angles))) is not None:
+                yield [Call(gate, operands, angles), *phase(angle)]
+
+
+def _guesses(matrix: Matrix, width: int) -> Iterable[tuple[Gate, tuple[float, ...]]]:
+    yield from ((gate, ()) for gate in _FIXED if gate.num_qubits == width)
+    if width == 1:
+        yield GATES["p"], (float(np.angle(matrix[1, 1] * matrix[0, 0].conj())),)
+    for gate in (GATES[name] for name, letters in PAULIS.items() if len(letters) == width):
+        # A rotation is cos(a/2) times the identity and sin(a/2) times its own half turn.
+        cosine, sine = np.trace(matrix), np.vdot(gate.matrix(pi), matrix)
+        common = np.sqrt(cosine**2 + sine**2).conj()
+        yield gate, (2 * atan2((sine * common).real, (cosine * common).real),)
+
+
+def _as_product(matrix: Matrix, wires: Qubits) -> list[Call]:
+    for cut in range(1, len(wires)):
+        rest = len(matrix) >> cut
+        blocks = matrix.reshape(2**cut, rest, 2**cut, rest)
+        i, k, j, m = np.unravel_index(np.argmax(np.abs(blocks)), blocks.shape)
+        right = blocks[i, :, j, :] / np.linalg.norm(blocks[i, :, j, 0])
+        left = blocks[:, k, :, m] / right[k, m]
+        if np.abs(np.kron(left, right) - matrix).max() < _TOLERANCE:
+            calls = calls_of(left, wires[:cut]) + calls_of(right, wires[cut:])
+            angles = (call.angles[0] for call in calls if _is_global_phase(call))
+            total = sum(angle for angle in angles if isinstance(angle, float))
+            return [call for call in calls if not _is_global_phase(call)] + phase(total)
+    return []
+
+
+def _is_global_phase(call: Call) -> bool:
+    return call.target is _PHASE and not call.controls
+
+
+def _as_controlled(matrix: Matrix, wires: Qubits) -> list[Call]:
+    indices, half = np.arange(len(matrix)), len(matrix) // 2
+    for state in (True, False):
+        for position, wire in enumerate(wires):
+            is_active = (indices >> (len(wires) - 1 - position) & 1) == state
+            idle_rows = matrix[~is_active]
+            idle_rows[np.arange(half), indices[~is_active]] -= 1
+            if np.abs(idle_rows).max() < _TOLERANCE:
+                others = wires[:position] + wires[position + 1 :]
+                inner = calls_of(matrix[np.ix_(is_active, is_active)], others)
+                return [with_control(call, wire, state) for call in inner]
+    return []

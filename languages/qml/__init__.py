@@ -1,0 +1,1 @@
+"""QML, a functional language with quantum control. docs/qml.md describes it."""
