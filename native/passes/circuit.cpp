@@ -83,6 +83,7 @@ double Builder::open_group(Wire a) {
 void Builder::zz(Wire a, Wire b, double angle) {
   const ReducedAngle reduced = reduce(angle);
   if (reduced.angle != 0) {
+    log({.kind = Kind::kZZ, .wires = {a, b}, .angle = reduced.angle});
     const double sign = open_group(a);
     circuit_.ops.push_back(
         {.kind = Kind::kZZ, .wires = {a, b}, .angle = open_group(b) * sign * reduced.angle});
@@ -106,9 +107,11 @@ void Builder::cx(Wire control, Wire target) {
 void Builder::swap(Wire a, Wire b) {
   std::swap(pending_[a], pending_[b]);
   circuit_.ops.push_back({.kind = Kind::kSwap, .wires = {a, b}});
+  log(circuit_.ops.back());
 }
 
 void Builder::symbol(Wire a, Wire b, int32_t tag, double sign) {
+  log({.kind = Kind::kSymbol, .wires = {a, b}, .tag = tag, .angle = sign});
   sign *= open_group(a);
   if (b != kNoWire) sign *= open_group(b);
   circuit_.ops.push_back({.kind = Kind::kSymbol, .wires = {a, b}, .tag = tag, .angle = sign});
@@ -118,6 +121,7 @@ void Builder::fence(Fence fence) {
   for (Wire w : fence.wires) flush(w);
   circuit_.ops.push_back({.kind = Kind::kFence, .tag = int32_t(circuit_.fences.size())});
   circuit_.fences.push_back(std::move(fence));
+  log(circuit_.ops.back());
 }
 
 void Builder::copy(const Circuit& source, const Op& op, std::span<const Wire> wires) {

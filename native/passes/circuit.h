@@ -6,6 +6,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -26,6 +27,7 @@ enum class Kind : uint8_t {
 
 struct Op {
   Kind kind;
+  bool omitted = false;  // in a log: a small ZZ rotation that an approximation leaves out
   std::array<Wire, 2> wires{kNoWire, kNoWire};
   int32_t tag = 0;
   double angle = 0;
@@ -42,12 +44,18 @@ struct Fence {
   std::vector<Wire> wires;
 };
 
+struct History;
+
 struct Circuit {
   int width = 0;
   std::vector<Op> ops;
   std::vector<Fence> fences;
   // The wire that holds, at the end, what the original circuit left on each wire.
   std::vector<Wire> exits;
+  // Evidence, kept only when verifying (history.h). The log is the circuit as its pass wrote it,
+  // before anything was merged or left out.
+  std::shared_ptr<const History> history;
+  std::vector<Op> log;
 
   std::span<const Wire> wires_of(const Op& op) const {
     if (op.kind == Kind::kFence) return fences[op.tag].wires;
@@ -95,7 +103,16 @@ class Builder {
  public:
   explicit Builder(int width);
 
-  void turn(Wire a, const Turn& t) { pending_[a] = t * pending_[a]; }
+  // Keeps a log, if the circuit being rewritten has a history.
+  void log_for(const Circuit& source) { logs_ = source.history != nullptr; }
+  void log(const Op& op) {
+    if (logs_) circuit_.log.push_back(op);
+  }
+
+  void turn(Wire a, const Turn& t) {
+    log({.kind = Kind::kTurn, .wires = {a, kNoWire}, .turn = t});
+    pending_[a] = t * pending_[a];
+  }
   void zz(Wire a, Wire b, double angle);
   void cz(Wire a, Wire b);
   void cx(Wire control, Wire target);
@@ -112,6 +129,7 @@ class Builder {
 
   Circuit circuit_;
   std::vector<Turn> pending_;
+  bool logs_ = false;
 };
 
 }  // namespace ketway

@@ -1,9 +1,11 @@
 // The passes, for transpile/. A circuit stays on this side between passes, and is never changed.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/vector.h>
 
 #include "common/arrays.h"
+#include "passes/history.h"
 #include "passes/layers.h"
 #include "passes/local/simplify.h"
 #include "passes/local/toffoli.h"
@@ -21,10 +23,30 @@ namespace {
 using Wires = std::vector<Wire>;
 constexpr nb::call_guard<nb::gil_scoped_release> kNoGil;
 
+// Binds a pass whose first argument is the circuit, so that it adds to the circuit's history.
+template <class... Options>
+auto recording(const char* name, Circuit (*pass)(const Circuit&, Options...)) {
+  return [=](const Circuit& circuit, Options... options) {
+    return recorded(name, circuit, pass(circuit, options...));
+  };
+}
+
+void bind_history(nb::module_& m) {
+  nb::class_<History>(m, "History")
+      .def_ro("name", &History::pass)
+      .def_ro("earlier", &History::earlier)
+      .def_ro("width", &History::width)
+      .def_ro("starts", &History::starts)
+      .def_ro("exits", &History::exits)
+      .def("log", [](const History& history) { return to_numpy(Columns(history.log)); })
+      .def("rows", [](const History& history) { return to_numpy(Columns(history.rows)); });
+}
+
 void bind_circuits(nb::module_& m) {
   nb::class_<Circuit>(m, "Circuit")
       .def_ro("width", &Circuit::width)
       .def_ro("exits", &Circuit::exits)
+      .def_ro("history", &Circuit::history)
       .def("__len__", [](const Circuit& circuit) { return circuit.ops.size(); });
   m.def(
       "cost",
@@ -39,14 +61,26 @@ void bind_circuits(nb::module_& m) {
         return advance_clocks(view(rows), std::move(clocks));
       },
       "rows"_a, "clocks"_a);
-  m.def("split", &split, "circuit"_a, "size"_a, kNoGil);
+  m.def(
+      "split",
+      [](const Circuit& circuit, size_t size) {
+        std::vector<Circuit> parts = split(circuit, size);
+        for (Circuit& part : parts) {
+          if (circuit.history) part = with_new_history("split", std::move(part));
+        }
+        return parts;
+      },
+      "circuit"_a, "size"_a, kNoGil);
   m.def(
       "lower",
-      [](const InColumns& rows, int width, bool pair_toffolis, bool assume_zero, uint64_t variant) {
-        return without_gil(
-            [&] { return lower(view(rows), width, {pair_toffolis, assume_zero, variant}); });
+      [](const InColumns& rows, int width, bool pair_toffolis, bool assume_zero, uint64_t variant,
+         bool record) {
+        return without_gil([&] {
+          return lower(view(rows), width, {pair_toffolis, assume_zero, record, variant});
+        });
       },
-      "rows"_a, "width"_a, "pair_toffolis"_a = true, "assume_zero"_a = false, "variant"_a = 0);
+      "rows"_a, "width"_a, "pair_toffolis"_a = true, "assume_zero"_a = false, "variant"_a = 0,
+      "record"_a = false);
   m.def(
       "write_native",
       [](const Circuit& circuit, int entangler, int outer, int inner, bool has_x,
@@ -71,17 +105,19 @@ void bind_local_passes(nb::module_& m) {
   m.def(
       "drop_before_measurement",
       [](const Circuit& circuit, const Wires& measured) {
-        return drop_before_measurement(circuit, measured);
+        return recorded("drop_before_measurement", circuit,
+                        drop_before_measurement(circuit, measured));
       },
       "circuit"_a, "measured"_a, kNoGil);
   m.def(
       "pack_layers",
       [](const Circuit& circuit, int rotation_price, int passes) {
-        return pack_layers(circuit, {rotation_price}, passes);
+        return recorded("pack_layers", circuit, pack_layers(circuit, {rotation_price}, passes));
       },
       "circuit"_a, "rotation_price"_a, "passes"_a, kNoGil);
-  m.def("propagate_zeros", &propagate_zeros, "circuit"_a, kNoGil);
-  m.def("spell_out_symbols", &spell_out_symbols, "circuit"_a, kNoGil);
+  m.def("propagate_zeros", recording("propagate_zeros", propagate_zeros), "circuit"_a, kNoGil);
+  m.def("spell_out_symbols", recording("spell_out_symbols", spell_out_symbols), "circuit"_a,
+        kNoGil);
 }
 
 void bind_routing(nb::module_& m) {
@@ -99,13 +135,15 @@ void bind_routing(nb::module_& m) {
         std::vector<std::tuple<int, Circuit, Placement>> results;
         for (auto& [draft, routed] :
              route(drafts, graph, {rotation_price}, {std::move(start), pinned, work, seed})) {
-          results.emplace_back(draft, std::move(routed.circuit), std::move(routed.initial));
+          results.emplace_back(
+              draft, recorded("route", *drafts[draft], std::move(routed.circuit), routed.initial),
+              routed.initial);
         }
         return results;
       },
       "drafts"_a, "graph"_a, "rotation_price"_a, "start"_a.none(), "pinned"_a, "work"_a, "seed"_a,
       kNoGil);
-  m.def("restore", &restore, "circuit"_a, "graph"_a, kNoGil);
+  m.def("restore", recording("restore", restore), "circuit"_a, "graph"_a, kNoGil);
 }
 
 void bind_networks(nb::module_& m) {
@@ -115,14 +153,17 @@ void bind_networks(nb::module_& m) {
          bool free_end, int64_t work, uint64_t seed) {
         Resynthesised result =
             polish(circuit, {{rotation_price}, graph, free_start, free_end, work, seed});
-        return std::pair{std::move(result.circuit), std::move(result.starts)};
+        return std::pair{recorded("polish", circuit, std::move(result.circuit), result.starts),
+                         result.starts};
       },
       "circuit"_a, "graph"_a.none(), "rotation_price"_a, "free_start"_a, "free_end"_a, "work"_a,
       "seed"_a, kNoGil);
   m.def(
       "rebuild",
       [](const Circuit& circuit, int rotation_price, bool relabel, int64_t work, uint64_t seed) {
-        return rebuild(circuit, {{rotation_price}, nullptr, relabel, relabel, work, seed});
+        return recorded(
+            "rebuild", circuit,
+            rebuild(circuit, {{rotation_price}, nullptr, relabel, relabel, work, seed}));
       },
       "circuit"_a, "rotation_price"_a, "relabel"_a, "work"_a, "seed"_a, kNoGil);
 }
@@ -131,6 +172,7 @@ void bind_networks(nb::module_& m) {
 }  // namespace ketway
 
 NB_MODULE(passes, m) {
+  ketway::bind_history(m);
   ketway::bind_circuits(m);
   ketway::bind_local_passes(m);
   ketway::bind_routing(m);

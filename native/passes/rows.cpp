@@ -37,6 +37,7 @@ RowShape shape_of(Code code) {
     case kFence:
       return {2, 0};
     case kRzz:
+    case kOmitted:
       return {2, 1};
     case kCcx:
       return {3, 0};

@@ -33,10 +33,11 @@ enum class Code : uint8_t {
   kT,
   kTdg,
   kSxdg,
-  kTurn = 251,    // a wire; a quaternion
-  kSymbol = 252,  // two wires (the second may be -1) and a tag; a sign
-  kPin = 253,     // a wire of the next fence
-  kFence = 254,   // a tag, and whether the fence is coupled
+  kOmitted = 250,  // as kRzz
+  kTurn = 251,     // a wire; a quaternion
+  kSymbol = 252,   // two wires (the second may be -1) and a tag; a sign
+  kPin = 253,      // a wire of the next fence
+  kFence = 254,    // a tag, and whether the fence is coupled
 };
 
 struct Row {

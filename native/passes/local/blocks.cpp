@@ -34,14 +34,18 @@ class BlockWriter {
         builder_(source.width),
         wires_(identity_permutation(source.width)),
         partners_(source.width, kNoWire),
-        blocks_(source.width) {}
+        blocks_(source.width) {
+    if (budget.tolerance > 0) builder_.log_for(source);
+  }
 
   Circuit run() {
     for (const Op& op : source_.ops) add(op);
     for (Wire w = 0; w < source_.width; ++w) close(w);
     std::vector<Wire> exits = source_.exits;
     for (Wire& w : exits) w = wires_[w];
-    return builder_.finish(exits);
+    Circuit result = builder_.finish(exits);
+    if (std::ranges::none_of(result.log, &Op::omitted)) result.log.clear();
+    return result;
   }
 
  private:
@@ -93,11 +97,32 @@ class BlockWriter {
     Canonical form = decompose(unitary);
     const bool mirror = relabel_ && form.mirrored().price(prices_) < form.price(prices_);
     if (mirror) form = form.mirrored();
+    const std::array<double, 3> exact = form.angles;
     approximate(form, prices_, budget_);
     if (form.price(prices_) >= price) return false;
+    if (form.angles != exact) log_omitted(form, exact, {wires_[a], wires_[b]});
     form.write(builder_, wires_[a], wires_[b]);
     if (mirror) std::swap(wires_[a], wires_[b]);
     return true;
+  }
+
+  // Logs the rotations that would make up the difference from the exact angles.
+  void log_omitted(const Canonical& form, const std::array<double, 3>& exact,
+                   std::array<Wire, 2> pair) {
+    for (Axis axis : kAxes) {
+      const auto log_turns = [&](bool back) {
+        for (int side : {0, 1}) {
+          const Turn t = Turn::onto_z(Vector::along(axis)) * form.before[side];
+          builder_.log({.kind = Kind::kTurn,
+                        .wires = {pair[side], kNoWire},
+                        .turn = back ? t.inverse() : t});
+        }
+      };
+      log_turns(false);
+      const double angle = exact[axis - 1] - form.angles[axis - 1];
+      builder_.log({.kind = Kind::kZZ, .omitted = true, .wires = pair, .angle = angle});
+      log_turns(true);
+    }
   }
 
   const Circuit& source_;

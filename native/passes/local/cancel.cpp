@@ -29,7 +29,10 @@ class Canceller {
       if (entry.alive) builder.copy(source_, entry.op);
     }
     for (Wire w = 0; w < source_.width; ++w) builder.turn(w, pending_[w]);
-    return builder.finish(source_.exits);
+    for (Wire w = 0; w < source_.width; ++w) flush(w);
+    Circuit result = builder.finish(source_.exits);
+    result.log = std::move(log_);
+    return result;
   }
 
  private:
@@ -57,13 +60,27 @@ class Canceller {
       if (op.kind == Kind::kFence) flush(w);
       stacks_[w].clear();
     }
-    ops_.push_back({op});
+    push({op});
+  }
+
+  void push(const Entry& entry) {
+    ops_.push_back(entry);
+    if (source_.history) log_.push_back(entry.op);
+  }
+
+  // In the log, an op is taken back by its inverse.
+  void take_back(int index) {
+    ops_[index].alive = false;
+    if (!source_.history) return;
+    Op& undone = log_.emplace_back(ops_[index].op);
+    undone.angle = -undone.angle;
+    undone.turn = undone.turn.inverse();
   }
 
   void turn(Wire w, const Turn& t) { pending_[w] = t * pending_[w]; }
 
   int flush(Wire w) {
-    ops_.push_back({{.kind = Kind::kTurn, .wires = {w, kNoWire}, .turn = pending_[w]}});
+    push({{.kind = Kind::kTurn, .wires = {w, kNoWire}, .turn = pending_[w]}});
     pending_[w] = {};
     return int(ops_.size()) - 1;
   }
@@ -128,13 +145,13 @@ class Canceller {
   }
 
   void remove(int index) {
-    ops_[index].alive = false;
+    take_back(index);
     for (Wire w : ops_[index].op.wires) {
       Group& group = stacks_[w].back();
       if (--group.size > 0) continue;
       if (group.opening != kNone) {
         pending_[w] = pending_[w] * ops_[group.opening].op.turn;
-        ops_[group.opening].alive = false;
+        take_back(group.opening);
       }
       stacks_[w].pop_back();
     }
@@ -154,13 +171,14 @@ class Canceller {
       entry.previous[entry.side(w)] = std::exchange(group.latest, int(ops_.size()));
       ++group.size;
     }
-    ops_.push_back(entry);
+    push(entry);
   }
 
   const Circuit& source_;
   std::vector<Turn> pending_;
   std::vector<std::vector<Group>> stacks_;
   std::vector<Entry> ops_;
+  std::vector<Op> log_;
 };
 
 }  // namespace

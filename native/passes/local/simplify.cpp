@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "passes/history.h"
 #include "passes/local/blocks.h"
 #include "passes/local/cancel.h"
 
@@ -17,10 +18,10 @@ void drop_tiny_rotations(Circuit& circuit, Budget& budget) {
     if (op.kind == Kind::kZZ && std::abs(op.angle) <= budget.largest_angle()) tiny.push_back(&op);
   }
   std::ranges::stable_sort(tiny, {}, [](const Op* op) { return std::abs(op->angle); });
-  for (Op* op : tiny) {
-    if (budget.spend({&op->angle, 1})) op->angle = 0;
-  }
-  std::erase_if(circuit.ops, [](const Op& op) { return op.kind == Kind::kZZ && op.angle == 0; });
+  for (Op* op : tiny) op->omitted = budget.spend({&op->angle, 1});
+  if (circuit.history && !tiny.empty()) circuit.log = circuit.ops;
+  std::erase_if(circuit.ops, [](const Op& op) { return op.omitted; });
+  if (!circuit.log.empty()) circuit = recorded("drop_tiny_rotations", circuit, circuit);
 }
 
 }  // namespace
@@ -29,10 +30,11 @@ Circuit simplify(Circuit circuit, Prices prices, bool relabel, Budget& budget) {
   Budget exact;
   for (int round = 0; round < kMostRounds; ++round) {
     // Nothing is approximated before the first round has merged what it can.
-    circuit = cancel(circuit);
+    circuit = recorded("cancel", circuit, cancel(circuit));
     if (round > 0) drop_tiny_rotations(circuit, budget);
     const int64_t before = cost_of(circuit, prices).gates;
-    circuit = resynthesise_blocks(circuit, prices, relabel, round > 0 ? budget : exact);
+    circuit = recorded("resynthesise_blocks", circuit,
+                       resynthesise_blocks(circuit, prices, relabel, round > 0 ? budget : exact));
     const bool approximated = round > 0 || budget.tolerance == 0;
     if (approximated && cost_of(circuit, prices).gates == before) break;
   }
@@ -90,6 +92,7 @@ Circuit propagate_zeros(const Circuit& circuit) {
 
 Circuit spell_out_symbols(const Circuit& circuit) {
   Builder builder(circuit.width);
+  builder.log_for(circuit);
   for (const Op& op : circuit.ops) {
     const auto [a, b] = op.wires;
     if (op.kind == Kind::kSymbol && op.is_pair()) {

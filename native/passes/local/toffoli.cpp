@@ -11,6 +11,7 @@
 #include <map>
 #include <utility>
 
+#include "passes/history.h"
 #include "passes/random.h"
 
 namespace ketway {
@@ -49,6 +50,7 @@ struct Toffoli {
   int outer = 0;   // of the two others, the one that it meets first
   double sign = 1;
   bool reversed = false;
+  bool as_ccz = false;  // it was paired by its frames, not by its values
 };
 
 class Variables {
@@ -177,6 +179,7 @@ void pair_parities(std::vector<Toffoli>& toffolis, std::array<Value, 3> Toffoli:
       offer.toffoli->walker = offer.walker;
       t.sign = offer.negated == parity.negated() ? -1 : 1;
       t.reversed = true;
+      t.as_ccz = offer.toffoli->as_ccz = view == &Toffoli::frames;
     }
   }
 }
@@ -265,6 +268,17 @@ std::vector<Toffoli> plan(const ColumnsView& columns, int width, const LoweringO
   return toffolis;
 }
 
+// The evidence: each Toffoli's circuit on wires 0 to 2, then a fence whose tag is `as_ccz`.
+Columns circuits_of(const std::vector<Toffoli>& toffolis) {
+  Builder builder(3);
+  for (Toffoli t : toffolis) {
+    t.wires = {0, 1, 2};
+    write(builder, t);
+    builder.fence({t.as_ccz, false, {0, 1, 2}});
+  }
+  return rows_of(builder.finish({}));
+}
+
 }  // namespace
 
 Circuit lower(const ColumnsView& columns, int width, const LoweringOptions& options) {
@@ -275,7 +289,9 @@ Circuit lower(const ColumnsView& columns, int width, const LoweringOptions& opti
   for_each_row(columns, [&](const Row& row) {
     row.code == Code::kCcx ? write(builder, *toffoli++) : reader.read(row);
   });
-  return builder.finish(identity_permutation(width));
+  Circuit circuit = builder.finish(identity_permutation(width));
+  return options.record ? with_new_history("lower", std::move(circuit), circuits_of(toffolis))
+                        : std::move(circuit);
 }
 
 }  // namespace ketway

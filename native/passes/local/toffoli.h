@@ -7,6 +7,7 @@ namespace ketway {
 struct LoweringOptions {
   bool pair_toffolis;
   bool assume_zero;
+  bool record;       // whether to begin a history
   uint64_t variant;  // 0 for the usual circuit of each Toffoli, else a seed that picks others
 };
 

@@ -57,7 +57,9 @@ PolishOptions for_run(PolishOptions options, const Circuit& circuit, Run run) {
 class Assembler {
  public:
   explicit Assembler(const Circuit& source)
-      : source_(source), builder_(source.width), wires_(identity_permutation(source.width)) {}
+      : source_(source), builder_(source.width), wires_(identity_permutation(source.width)) {
+    builder_.log_for(source);
+  }
 
   void copy(Run run) {
     for (const Op& op : run) builder_.copy(source_, op, wires_);
