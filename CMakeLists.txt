@@ -11,7 +11,7 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 # Each of these folders of native/ becomes one module of ketway._native.
-foreach(module reader writer passes)
+foreach(module reader writer passes checker)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/${module}/*.cpp)
   if(NOT sources)
     continue()

@@ -7,7 +7,7 @@ starts from the layout at that fence and returns to it, so layouts agree whereve
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from ketway.ir.gate_run import GateRun
@@ -30,6 +30,7 @@ from ketway.transpile.problem import Problem, Settings, Solution
 from ketway.transpile.region import Region
 from ketway.transpile.rows import Encoding, holds_pair_gates
 from ketway.transpile.solve import solve
+from ketway.transpile.verify.evidence import BlockEvidence, evidence_of
 
 ALLOWANCE = 0.005
 """The most that the operator norms of a circuit's approximations add up to."""
@@ -41,6 +42,9 @@ class BlockCompiler:
     gates: GateSet
     settings: Settings
     error: float = 0.0
+    split: tuple[Block, Block] = ((), ())
+    """The program without its ending, and the ending."""
+    evidence: list[BlockEvidence] = field(default_factory=list)
     _loops: int = 0
 
     def compile_program(
@@ -48,6 +52,7 @@ class BlockCompiler:
     ) -> tuple[Block, list[int], list[int]]:
         """The block on sites, and the sites of its qubits before and after."""
         block, ending = split_ending(block)
+        self.split = block, ending.operations
         encoding = Encoding.of(block, width)
         problem = replace(self._problem(encoding, self.settings), start=start, pinned=pinned)
         if not pinned and problem.graph and any(map(_needs_routing_inside, block)):
@@ -69,11 +74,14 @@ class BlockCompiler:
         """The initial layout that would suit the program if each of its blocks ran once."""
         gates = tidy(op for op in walk(block) if isinstance(op, GateRun | SymbolicGate))
         rows = Encoding.of(gates, problem.width).rows()
-        settings = replace(self.settings, assume_zero=False)
+        settings = replace(self.settings, assume_zero=False, verify=False)
         return solve(replace(problem, rows=rows, settings=settings, keeps_swaps=True)).initial
 
     def _decode(self, encoding: Encoding, solution: Solution) -> Iterator[Operation]:
         self.error += solution.error
+        if self.settings.verify:
+            fences = (fence.operations for fence in encoding.fences)
+            self.evidence.append(evidence_of(solution.histories, fences))
         for rows in solution.chunks:
             decoded = encoding.decode(rows, self.gates, self._compile_inside)
             yield from (op for op in decoded if not isinstance(op, GateRun) or len(op))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from ketway._native import passes
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun
 from ketway.ir.operations import SymbolicGate, walk
+
+if TYPE_CHECKING:
+    from ketway.transpile.verify.proof import Proof
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,8 @@ class Compilation:
     approximation_error: float
     """A bound on the distance, in operator norm, from the exact circuit."""
     _layout: Layout
+    proof: Proof | None = None
+    """Set if the circuit was compiled with `verify`."""
 
     @property
     def initial_layout(self) -> tuple[int, ...]:
@@ -63,4 +68,5 @@ class Compilation:
             "two_qubit_gates": self.two_qubit_gates,
             "two_qubit_depth": self.two_qubit_depth,
             "approximation_error": self.approximation_error,
+            **({"verification": {"verdict": "proved", **asdict(self.proof)}} if self.proof else {}),
         }

@@ -15,6 +15,7 @@ from ketway.transpile.gate_set import gate_set_of
 from ketway.transpile.problem import Settings
 from ketway.transpile.region import choose_region
 from ketway.transpile.rows import holds_pair_gates
+from ketway.transpile.verify.evidence import Claim, Evidence
 
 
 def compile(
@@ -25,6 +26,7 @@ def compile(
     seed: int = 0,
     tolerance: float = 1e-9,
     assume_zero: bool = False,
+    verify: bool = False,
 ) -> Compilation:
     """Optimises a circuit, and places and routes it on `device`, in the device's own gates.
 
@@ -33,22 +35,40 @@ def compile(
     `effort` goes from 0, which only makes the circuit legal, to 3; more never gives more two-qubit
     gates. The result depends on `seed`, but not on the machine's cores or load. A two-qubit block
     may be replaced by a cheaper one within an average gate infidelity of `tolerance`. With
-    `assume_zero`, the result need only be right when every qubit starts in |0>.
+    `assume_zero`, the result need only be right when every qubit starts in |0>. With `verify`, an
+    independent checker proves the result, which is the same, or raises `KetwayError`.
     """
     if effort not in range(4):
         raise ValueError(f"effort must be 0, 1, 2 or 3, not {effort!r}")
     if not 0 <= tolerance < 1:
         raise ValueError(f"tolerance must be at least 0 and less than 1, not {tolerance!r}")
+    settings = Settings(int(effort), seed, tolerance, assume_zero, verify)
+    result, claim, evidence = compile_with_evidence(circuit, device, settings)
+    if not verify:
+        return result
+    from ketway.transpile.verify.proof import prove
+
+    return replace(result, proof=prove(claim, evidence))
+
+
+def compile_with_evidence(
+    circuit: Circuit, device: Device | None, settings: Settings
+) -> tuple[Compilation, Claim, Evidence]:
+    """The evidence has no blocks unless the settings say to verify."""
     gates = gate_set_of(device)
     circuit = expand(circuit)
     if device:
         circuit = fit_features(circuit, device)
     region, start = choose_region(circuit, device)
     # The best layout for one block may be worse for the next, so only whole results compare.
-    efforts = range(int(effort) + 1) if any(map(holds_pair_gates, circuit.body)) else [int(effort)]
-    settings = [Settings(level, seed, tolerance, assume_zero) for level in reversed(efforts)]
-    results = [_compile(circuit, device, BlockCompiler(region, gates, s), start) for s in settings]
-    return results[0] if len(results) == 1 else min(results, key=lambda r: r.two_qubit_gates)
+    lowest = 0 if any(map(holds_pair_gates, circuit.body)) else settings.effort
+    levels = reversed(range(lowest, settings.effort + 1))
+    compilers = [BlockCompiler(region, gates, replace(settings, effort=level)) for level in levels]
+    tries = [(_compile(circuit, device, compiler, start), compiler) for compiler in compilers]
+    result, compiler = min(tries, key=lambda t: t[0].two_qubit_gates) if tries[1:] else tries[0]
+    layout = Layout(result.initial_layout, result.final_layout)
+    claim = Claim(circuit, result.circuit, device, layout, compiler.error, settings.assume_zero)
+    return result, claim, Evidence(region.qubits, *compiler.split, tuple(compiler.evidence))
 
 
 def _compile(

@@ -19,6 +19,7 @@ class Settings:
     seed: int
     tolerance: float
     assume_zero: bool
+    verify: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,3 +69,5 @@ class Solution:
     final: list[int]
     error: float
     gates: int
+    histories: list[passes.History | None]
+    """When verifying, how the circuit was made, and then each of its parts if it has any."""

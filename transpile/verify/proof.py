@@ -1,0 +1,177 @@
+"""Proves a compilation, block by block.
+
+In each block, the operations that are not gates must be the source's own, in the same order, on
+the wires that then hold their qubits. The gates around them are proved by following the evidence.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ketway._native import checker
+from ketway.ir.errors import KetwayError, Place
+from ketway.ir.operations import (
+    Barrier,
+    Block,
+    Jump,
+    Measure,
+    Note,
+    Operation,
+    While,
+    blocks_of,
+    map_blocks,
+    qubits_of,
+    relabel,
+)
+from ketway.transpile.verify.evidence import BlockEvidence, Claim, Evidence
+from ketway.transpile.verify.legality import check_legal
+from ketway.transpile.verify.lineage import Lineage, Placed, Tally, Unproved, require
+from ketway.transpile.verify.ordering import is_reordering
+from ketway.transpile.verify.rows import Flattener, fences_of
+
+
+@dataclass(frozen=True, slots=True)
+class Proof:
+    """What was proved of a compilation. A block in a branch or a loop counts once."""
+
+    steps: int
+    error_bound: float
+    """On the distance from the source, in operator norm: approximations and rounding together."""
+
+
+def prove(claim: Claim, evidence: Evidence) -> Proof:
+    """Raises `KetwayError` unless the claim is proved, and the circuit is legal on the device."""
+    prover = _Prover(len(evidence.qubits), iter(evidence.blocks))
+    try:
+        _check_layout(claim)
+        if claim.device:
+            check_legal(claim.compiled, claim.device)
+        prover.check_program(claim, evidence)
+    except Unproved as fault:
+        raise failure(str(fault), claim.source.name) from None
+    except (ValueError, LookupError) as fault:
+        raise failure(f"the evidence is malformed ({fault})", claim.source.name) from None
+    return Proof(prover.tally.steps, prover.tally.approximation + prover.tally.rounding)
+
+
+def failure(fault: str, file: str) -> KetwayError:
+    return KetwayError(
+        f"the compiled circuit failed verification: {fault}",
+        Place(file),
+        "This is a fault in ketway: please report it. Another seed or effort may avoid it.",
+    )
+
+
+def _check_layout(claim: Claim) -> None:
+    layout, in_place = claim.layout, tuple(range(claim.source.num_qubits))
+    require(len(layout.initial) == len(in_place), "the layout has the wrong size")
+    if claim.device:
+        require(claim.compiled.layout == layout, "the circuit states another layout")
+        require(not claim.source.physical or layout.initial == in_place, "physical qubits moved")
+    else:
+        require(layout.initial == layout.final == in_place, "qubits moved without a device")
+
+
+@dataclass
+class _Prover:
+    width: int
+    blocks: Iterator[BlockEvidence]
+    tally: Tally = field(default_factory=Tally)
+
+    def check_program(self, claim: Claim, evidence: Evidence) -> None:
+        source, compiled, ending = claim.source, claim.compiled, evidence.ending
+        require(compiled.variables == source.variables, "the variables have changed")
+        in_order = is_reordering(source.body, (*evidence.body, *ending))
+        require(in_order, "an operation has passed one that it depends on")
+        require(
+            all(isinstance(op, Measure | Barrier | Note) for op in ending), "the ending is wrong"
+        )
+
+        cut = len(compiled.body) - len(ending)
+        last = tuple(relabel(op, claim.layout.final) for op in ending)
+        require(compiled.body[cut:] == last, "the last measurements are wrong")
+        wires = {qubit: wire for wire, qubit in enumerate(evidence.qubits)}
+        require(qubits_of(compiled.body) <= wires.keys(), "a gate is outside the region")
+        table = [wires.get(qubit, -1) for qubit in range(compiled.num_qubits)]
+        self._check_block(
+            evidence.body,
+            tuple(relabel(op, table) for op in compiled.body[:cut]),
+            [wires[qubit] for qubit in claim.layout.initial],
+            [wires[qubit] for qubit in claim.layout.final],
+            measured=qubits_of(op for op in ending if isinstance(op, Measure)),
+            assume_zero=claim.assume_zero,
+        )
+        within = self.tally.approximation <= claim.approximation_error * (1 + 1e-9)
+        require(within, "the approximations add up to more than is reported")
+
+    def _check_block(
+        self,
+        source: Block,
+        compiled: Block,
+        initial: Sequence[int],
+        final: Sequence[int],
+        measured: Collection[int] = (),
+        assume_zero: bool = False,
+    ) -> None:
+        evidence = next(self.blocks, None)
+        if evidence is None:
+            raise Unproved("a block has no evidence")
+        fences, compiled_fences = fences_of(source), fences_of(compiled)
+        require(len(fences) == len(compiled_fences), "an operation was lost or added")
+        qubits = [sorted(qubits_of([op])) for op in fences]
+        flattener = Flattener(keeps_toffolis=True)
+        rows = flattener.rows(source, qubits)
+        names = (
+            np.array([number for number, _ in flattener.symbols], np.int32),
+            np.array([sign for _, sign in flattener.symbols], np.float64),
+            np.where(evidence.real_fences, np.cumsum(evidence.real_fences) - 1, -1).astype(
+                np.int32
+            ),
+        )
+        lineage = Lineage(names, measured, assume_zero, self.tally)
+        last = lineage.follow(rows, len(initial), evidence.whole, evidence.parts)
+        pins = [wires for _, wires in sorted(last.circuit.fences.items())]
+        written = checker.read(flattener.rows(compiled, pins), self.width)
+        lineage.step("write_native", last, Placed(written, initial, final))
+        places = [0] * len(initial)
+        for op, compiled_op, own, wires in zip(fences, compiled_fences, qubits, pins, strict=True):
+            for qubit, wire in zip(own, wires, strict=True):
+                places[qubit] = wire
+            self._check_operation(relabel(op, places), compiled_op)
+
+    def _check_operation(self, source: Operation, compiled: Operation) -> None:
+        """The blocks inside may use any wire, as long as they leave all as the source's do."""
+        same = map_blocks(source, lambda _: ()) == map_blocks(compiled, lambda _: ())
+        require(same, f"an operation has changed ({type(source).__name__.lower()})")
+        approximation = self.tally.approximation
+        for blocks in zip(blocks_of(source), blocks_of(compiled), strict=True):
+            self._check_inner_block(*blocks)
+        exact = self.tally.approximation == approximation
+        require(exact or not isinstance(source, While), "a loop's body is approximated")
+
+    def _check_inner_block(self, source: Block, compiled: Block) -> None:
+        """Nothing at all may pass an operation that can leave the block."""
+        stretches = zip(_stretches(source), _stretches(compiled), strict=True)
+        for (straight, leaving), (compiled_straight, compiled_leaving) in stretches:
+            if straight or compiled_straight:
+                in_place = range(self.width)
+                self._check_block(straight, compiled_straight, in_place, in_place)
+            if leaving and compiled_leaving:
+                self._check_operation(leaving, compiled_leaving)
+
+
+def _stretches(block: Block) -> Iterator[tuple[Block, Operation | None]]:
+    start = 0
+    for index, op in enumerate(block):
+        if _can_leave(op):
+            yield block[start:index], op
+            start = index + 1
+    yield block[start:], None
+
+
+def _can_leave(op: Operation) -> bool:
+    inside = () if isinstance(op, While) else blocks_of(op)
+    return isinstance(op, Jump) or any(_can_leave(inner) for block in inside for inner in block)
