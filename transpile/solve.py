@@ -12,8 +12,8 @@ from ketway.transpile.efforts import EFFORTS, scale
 from ketway.transpile.problem import Problem, Solution
 from ketway.transpile.search import Candidate, Search
 
-LONGEST_PART = 60_000
-"""A longer circuit is compiled in parts, so that memory grows only with the output."""
+LONGEST_WHOLE, LONGEST_PART = 40_000, 10_000
+"""A circuit of more operations is compiled in parts, so that memory grows only with the output."""
 
 
 _ROUNDS_FROM_ZERO = 16
@@ -21,12 +21,13 @@ _ROUNDS_FROM_ZERO = 16
 
 def solve(problem: Problem) -> Solution:
     levels = range(problem.settings.effort + 1)
-    if len(problem.rows[0]) > LONGEST_PART:
+    drafts = _drafts(problem, 0, [])
+    if len(drafts[0].circuit) > LONGEST_WHOLE:
+        drafts.clear()
         return min((_solve_in_parts(problem, level) for level in levels), key=lambda s: s.gates)
     best = None
-    drafts: list[Candidate] = []
     for level in levels:
-        drafts = _drafts(problem, level, drafts if level > 1 else [])
+        drafts = _drafts(problem, level, [] if level == 1 else drafts)
         best = Search(problem, level, scale(drafts[0].gates)).best(drafts, best)
         if best.gates <= min(level, 1):
             break

@@ -91,6 +91,7 @@ def test_assuming_zero_saves_gates(steps, expected):
 @pytest.mark.parametrize("effort", range(3))
 @pytest.mark.parametrize("device", [LINE, Device("full", 4, LINE.gates), None])
 def test_a_long_circuit_is_compiled_in_parts(monkeypatch, device, effort):
+    monkeypatch.setattr(solve, "LONGEST_WHOLE", 50)
     monkeypatch.setattr(solve, "LONGEST_PART", 25)
     source = random_circuit(random.Random(effort), 4, 120, "any")
     result = ketway.compile(source, device, effort=effort)

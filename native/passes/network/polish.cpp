@@ -11,18 +11,18 @@ namespace ketway {
 namespace {
 
 TUNE(kMinWires, 3);
-TUNE(kMoreWires, 2);
-TUNE(kMinGates, 2.2);
+TUNE(kMoreWires, 2.7);
+TUNE(kMinGates, 2.4);
 TUNE(kMoreGates, 2);
-TUNE(kBeam, 1.5);
+TUNE(kBeam, 1.7);
 TUNE(kFade, 0.62);
-TUNE(kTableau, 0.135);
-TUNE(kJitter, 0.2);
+TUNE(kTableau, 0.165);
+TUNE(kJitter, 0.14);
 TUNE(kEndgame, 6);
 TUNE(kUphill, 0);
 TUNE(kClimb, 100);
 TUNE(kHaste, 0.01);
-TUNE(kDepthPrice, 0.07);
+TUNE(kDepthPrice, 0.15);
 TUNE(kPatience, 0.4);
 constexpr int kWindowsPerSweep = 16;
 

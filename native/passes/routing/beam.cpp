@@ -19,7 +19,7 @@ TUNE(kHorizon, 6);
 TUNE(kScale, 3);
 TUNE(kOffset, 1.1);
 TUNE(kDepthWeight, 0.007);
-TUNE(kNoise, 0.1);
+TUNE(kNoise, 0.05);
 TUNE(kTaskScale, 1.05);
 // After this many swaps that finish no task, only the nearest task is worked on.
 constexpr int kPatience = 12;

@@ -10,7 +10,7 @@ namespace ketway {
 namespace {
 
 TUNE(kHeat, 0.5);
-TUNE(kRepeat, 0.67);
+TUNE(kRepeat, 1);
 
 struct Bond {
   Wire partner;

@@ -15,19 +15,21 @@ namespace {
 TUNE(kSweeps, 25);
 TUNE(kDecay, 0.46);
 TUNE(kDecaySpread, 0.1);
-TUNE(kPower, 0.65);
-TUNE(kPowerSpread, 0.15);
-TUNE(kLateness, 0.3);
-TUNE(kFocus, 3.5);
-TUNE(kSweepShare, 1);
+TUNE(kPower, 0.36);
+TUNE(kPowerSpread, 0.2);
+TUNE(kLateness, 0.2);
+TUNE(kFocus, 3.3);
+TUNE(kSweepShare, 2);
 TUNE(kPasses, 2);
-TUNE(kFirstWidth, 1.5);
+TUNE(kFirstWidth, 1.2);
 TUNE(kMostStarts, 64);
 TUNE(kDepthShare, 0.1);
 TUNE(kStrictGroup, 1);
 TUNE(kStrictEvery, 4);
 constexpr int kWidestBeam = 2048;
 constexpr float kMostSweeps = 2000;
+constexpr int kRivalWork = 16;
+constexpr float kRivalShare = 1.1f;
 constexpr int kFinalists = 2;
 constexpr float kFadings[] = {0.95f, 0.8f, 0.99f, 0.9f, 1};
 
@@ -82,8 +84,8 @@ class Router {
               ? 1
               : std::max<int>(options_.pinned ? kFinalists : 2 * kFinalists, int(drafts_.size())));
     rank();
-    if (options_.work > 0 && !is_settled()) compete();
-    std::vector<Finalist> finalists(std::min<size_t>(field_.size(), is_settled() ? 1 : kFinalists));
+    if (options_.work >= kFinalists * field_[0].steps() && !is_settled()) compete();
+    std::vector<Finalist> finalists(std::min<size_t>(field_.size(), has_rival() ? kFinalists : 1));
     in_parallel(finalists.size(),
                 [&](size_t i) { finalists[i] = {field_[i].course->draft, write(field_[i])}; });
     return finalists;
@@ -91,6 +93,11 @@ class Router {
 
  private:
   bool is_settled() const { return field_[0].best.route.price == 0; }
+  // Whether the second is close enough to overtake the first in the passes that follow.
+  bool has_rival() const {
+    return !is_settled() && field_.size() > 1 && options_.work > kRivalWork * field_[0].steps() && field_[1].merit() < kRivalShare * field_[0].merit();
+  }
+
   void rank() { std::ranges::stable_sort(field_, {}, &Contender::merit); }
 
   // Keeping to the written order of gates that commute can keep to a pattern that routes well.
