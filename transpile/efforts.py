@@ -23,6 +23,8 @@ class Effort:
     """Rows looked at in solving windows of it."""
     rounds: int = 0
     """The most rounds that the polishing is divided into."""
+    reach: int = 0
+    """How many sizes of window there are above the smallest."""
     runs: int = 1
     """Independent searches, each with the work above."""
 
@@ -45,12 +47,13 @@ EFFORTS = (
         rounds=1,
     ),
     Effort(
-        int(T("V", 4)),
+        int(T("V", 6)),
         embedding=600_000,
-        routing=T("R", 8_000),
+        routing=T("R", 14_000),
         rebuilding=T("G", 1e6),
         polishing=T("P", 2e6),
         rounds=int(T("N", 8)),
+        reach=int(T("H", 2)),
     ),
     Effort(
         8,
@@ -59,6 +62,7 @@ EFFORTS = (
         rebuilding=T("G3", 2e7),
         polishing=T("P3", 3e7),
         rounds=16,
+        reach=int(T("H3", 4)),
         runs=int(T("U", 2)),
     ),
 )

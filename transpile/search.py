@@ -155,11 +155,20 @@ class Search:
         problem = self.problem
         free_end = not problem.in_place if graph else problem.relabels
         circuit, starts = passes.polish(
-            candidate.circuit, graph, self.price, not problem.pinned, free_end, work, self._seed()
+            candidate.circuit,
+            graph,
+            self.price,
+            not problem.pinned,
+            free_end,
+            work,
+            self._seed(),
+            self.effort.reach,
         )
         moved = replace(candidate, initial=[starts[site] for site in candidate.initial])
         polished = self._changed(moved, passes.pack_layers(circuit, self.price, 1))
-        return _best([polished, candidate])
+        # An equal circuit is worth having for the new windows that it offers.
+        deeper = polished.gates == candidate.gates and polished.depth > 1.03 * candidate.depth
+        return candidate if deeper or polished.gates > candidate.gates else polished
 
 
 def _cost(candidate: Candidate) -> tuple[int, int]:

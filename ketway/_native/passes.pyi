@@ -69,6 +69,7 @@ def polish(
     free_end: bool,
     work: int,
     seed: int,
+    reach: int = 0,
 ) -> tuple[Circuit, list[int]]: ...
 def rebuild(
     circuit: Circuit, rotation_price: int, relabel: bool, work: int, seed: int

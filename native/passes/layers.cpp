@@ -15,55 +15,71 @@ using Order = std::vector<int>;
 class Scheduler {
  public:
   Scheduler(const Circuit& circuit, Prices prices, const Order& order)
-      : circuit_(circuit),
-        prices_(prices),
-        order_(order),
-        lanes_(circuit.width + 1),
-        waits_(order.size()),
-        chains_(order.size()) {
-    for (int i = 0; i < int(order.size()); ++i) {
-      for_each_lane(i, [&](Lane& lane) { lane.ops.push_back(i), ++waits_[i]; });
-    }
-    for (int i = int(order.size()); i-- > 0;) chains_[i] = advance(i);
+      : order_(order), lanes_(circuit.width + 1), jobs_(order.size()) {
+    for (size_t i = 0; i < order.size(); ++i)
+      add_job(circuit, circuit.ops[order[i]], prices, int(i));
+    for (int i = int(order.size()); i-- > 0;) jobs_[i].chain = advance(i);
     for (Lane& lane : lanes_) lane.clock = 0;
   }
 
   Order run() {
-    Order result;
     for (Lane& lane : lanes_) open_group(lane);
-    while (!ready_.empty()) {
-      const auto [start, chain, i] = ready_.top();
-      ready_.pop();
-      if (start < start_of(i)) {
-        ready_.emplace(start_of(i), chain, i);
+    while (!free_.empty() || !ready_.empty()) {
+      if (!free_.empty()) {
+        const int i = free_.back();
+        free_.pop_back();
+        place(i);
         continue;
       }
-      result.push_back(order_[i]);
-      advance(i);
-      for_each_lane(i, [&](Lane& lane) {
-        if (--lane.left == 0) open_group(lane);
-      });
+      const auto [start, chain, i] = ready_.top();
+      ready_.pop();
+      start < start_of(i) ? ready_.emplace(start_of(i), chain, i) : place(i);
     }
-    return result;
+    return std::move(result_);
   }
 
   int depth() const { return std::ranges::max_element(lanes_, {}, &Lane::clock)->clock; }
 
  private:
+  struct Job {
+    int first_seat, end_seat;
+    int waits;  // the lanes on which its group is not yet open
+    int price;
+    int chain;
+    bool diagonal;
+  };
+
+  // A job's place on one of its lanes.
+  struct Seat {
+    int lane, job;
+    int next = -1;
+  };
+
   struct Lane {
-    std::vector<int> ops;
-    size_t next = 0;
-    int left = 0;  // in its open group
+    int next = -1, last = -1;  // seats
+    int left = 0;              // in its open group
     int clock = 0;
   };
 
-  const Op& op(int i) const { return circuit_.ops[order_[i]]; }
-
   // The last lane keeps fences in order.
+  void add_job(const Circuit& circuit, const Op& op, Prices prices, int i) {
+    const int first = int(seats_.size());
+    const auto take_seat = [&](int index) {
+      Lane& lane = lanes_[index];
+      (lane.last < 0 ? lane.next : seats_[lane.last].next) = int(seats_.size());
+      lane.last = int(seats_.size());
+      seats_.push_back({index, i});
+    };
+    std::ranges::for_each(circuit.wires_of(op), take_seat);
+    if (op.kind == Kind::kFence) take_seat(circuit.width);
+    const int end = int(seats_.size());
+    jobs_[i] = {first, end, end - first, prices.of(op), 0, op.is_diagonal()};
+  }
+
   template <class Visit>
   void for_each_lane(int i, Visit&& visit) {
-    for (Wire w : circuit_.wires_of(op(i))) visit(lanes_[w]);
-    if (op(i).kind == Kind::kFence) visit(lanes_.back());
+    for (int seat = jobs_[i].first_seat; seat < jobs_[i].end_seat; ++seat)
+      visit(lanes_[seats_[seat].lane]);
   }
 
   int start_of(int i) {
@@ -73,30 +89,40 @@ class Scheduler {
   }
 
   int advance(int i) {
-    const int end = start_of(i) + prices_.of(op(i));
+    const int end = start_of(i) + jobs_[i].price;
     for_each_lane(i, [&](Lane& lane) { lane.clock = end; });
     return end;
   }
 
+  void place(int i) {
+    result_.push_back(order_[i]);
+    advance(i);
+    for_each_lane(i, [&](Lane& lane) {
+      if (--lane.left == 0) open_group(lane);
+    });
+  }
+
   void open_group(Lane& lane) {
-    for (bool open = true; open && lane.next < lane.ops.size();) {
-      const int i = lane.ops[lane.next++];
+    for (bool open = lane.next >= 0; open;) {
+      const int i = seats_[lane.next].job;
+      lane.next = seats_[lane.next].next;
       ++lane.left;
-      if (--waits_[i] == 0)
-        ready_.emplace(start_of(i), op(i).is_pair() ? -chains_[i] : INT32_MIN, i);
-      open = lane.next < lane.ops.size() && op(i).is_diagonal() &&
-             op(lane.ops[lane.next]).is_diagonal();
+      Job& job = jobs_[i];
+      if (--job.waits == 0)
+        job.price ? ready_.emplace(start_of(i), -job.chain, i) : free_.push_back(i);
+      open = lane.next >= 0 && job.diagonal && jobs_[seats_[lane.next].job].diagonal;
     }
   }
 
   using Entry = std::tuple<int, int, int>;
 
-  const Circuit& circuit_;
-  const Prices prices_;
   const Order& order_;
   std::vector<Lane> lanes_;
-  std::vector<int> waits_, chains_;
+  std::vector<Job> jobs_;
+  std::vector<Seat> seats_;
+  std::vector<int> free_;  // ready, and taking no time
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> ready_;
+  Order result_;
 };
 
 }  // namespace

@@ -150,14 +150,14 @@ void bind_networks(nb::module_& m) {
   m.def(
       "polish",
       [](const Circuit& circuit, const Graph* graph, int rotation_price, bool free_start,
-         bool free_end, int64_t work, uint64_t seed) {
+         bool free_end, int64_t work, uint64_t seed, int reach) {
         Resynthesised result =
-            polish(circuit, {{rotation_price}, graph, free_start, free_end, work, seed});
+            polish(circuit, {{rotation_price}, graph, free_start, free_end, work, seed, reach});
         return std::pair{recorded("polish", circuit, std::move(result.circuit), result.starts),
                          result.starts};
       },
       "circuit"_a, "graph"_a.none(), "rotation_price"_a, "free_start"_a, "free_end"_a, "work"_a,
-      "seed"_a, kNoGil);
+      "seed"_a, "reach"_a = 0, kNoGil);
   m.def(
       "rebuild",
       [](const Circuit& circuit, int rotation_price, bool relabel, int64_t work, uint64_t seed) {

@@ -10,20 +10,19 @@
 namespace ketway {
 namespace {
 
-TUNE(kMinWires, 3);
-TUNE(kMoreWires, 2.7);
-TUNE(kMinGates, 2.4);
-TUNE(kMoreGates, 2);
-TUNE(kBeam, 1.7);
+TUNE(kMoreWires, 2);
+TUNE(kMinGates, 2.3);
+TUNE(kGatesStep, 0.5);
+TUNE(kBeam, 1.3);
+TUNE(kBeamStep, 2.2);
+TUNE(kBolder, 0.3);
 TUNE(kFade, 0.62);
 TUNE(kTableau, 0.165);
 TUNE(kJitter, 0.14);
 TUNE(kEndgame, 6);
-TUNE(kUphill, 0);
-TUNE(kClimb, 100);
 TUNE(kHaste, 0.01);
 TUNE(kDepthPrice, 0.15);
-TUNE(kPatience, 0.4);
+TUNE(kStay, 0);
 constexpr int kWindowsPerSweep = 16;
 
 class Polisher {
@@ -59,39 +58,45 @@ class Polisher {
     skeleton_.ends = std::move(in_place);
     skeleton_ = skeleton_.inverse();
     std::swap(starts_, finishes_);
+    latest_ = int(skeleton_.steps.size()) - 1 - latest_;
     std::swap(options_.free_start, options_.free_end);
     work_ += 2 * int64_t(skeleton_.steps.size());
   }
 
   int pick_gate() {
     for (;;) {
-      const int index = random_.below(skeleton_.steps.size());
+      const int count = int(skeleton_.steps.size());
+      const int index = stay_-- > 0 ? std::clamp(latest_ + random_.between(-8, 8), 0, count - 1)
+                                    : (latest_ = random_.below(count));
       if (skeleton_.steps[index].size() == 2) return index;
     }
   }
 
+  // Each size of window takes a few times the work of the one below, and is that much rarer.
   void try_window() {
-    const int most_wires =
-        random_.between(int(kMinWires + random_.fraction()), int(kMinWires + kMoreWires + 1));
-    const int most_gates = random_.between(int(kMinGates * float(most_wires)),
-                                           int((kMinGates + kMoreGates) * float(most_wires)));
-    const Window window(skeleton_, pick_gate(),
-                        {options_.prices, most_wires, most_gates, &random_});
-    const int width = int(window.wires().size());
+    int size = 0;
+    while (size < options_.reach && random_.fraction() < kBolder) ++size;
+    const int most_wires = 3 + size + random_.below(int(kMoreWires + 1 + random_.fraction()));
+    const float gates_per_wire = kMinGates + kGatesStep * float(size) + 2 * random_.fraction();
+    const Window window(
+        skeleton_, pick_gate(),
+        {options_.prices, most_wires, int(gates_per_wire * float(most_wires)), &random_});
     work_ += 200 + 2 * window.steps_seen();
-    if (window.gates() < width) return;
+    if (window.gates() >= int(window.wires().size())) resolve(window, size);
+  }
+
+  void resolve(const Window& window, int size) {
+    const int width = int(window.wires().size());
     const std::vector<Step> steps = window.steps();
     work_ += 300 + 30 * int64_t(steps.size());
     Network network(width, steps);
-    const Terrain terrain = options_.graph || !options_.free_end
-                                ? Terrain(options_.graph, window.wires())
-                                : Terrain(width);
-    const bool uphill = cost_.gates < best_gates_ + int(kClimb) &&
-                        random_.fraction() < kUphill * (0.8f - float(work_) / float(options_.work));
+    const bool needs_homes = options_.graph || !options_.free_end;
+    const Terrain terrain = needs_homes ? Terrain(options_.graph, window.wires()) : Terrain(width);
+    float beam = kBeam;
+    for (int i = 0; i < size; ++i) beam *= kBeamStep;
     const SolverOptions solver{
-        .limit = window.gates() + uphill,
-        .beam = int(kBeam + random_.fraction()),
-        .patience = int(kPatience * 2 * random_.fraction()),
+        .limit = window.gates(),
+        .beam = int(beam + random_.fraction()),
         .endgame = int(kEndgame),
         .permute = options_.free_end && (!options_.graph || window.is_last()),
         .pair_rotations = options_.prices.rotation == 1,
@@ -103,20 +108,18 @@ class Polisher {
         .seed = random_.bits(),
     };
     const auto moves = solve(network, terrain, solver, work_);
-    if (moves) consider(window.replaced(std::move(network).realise(*moves)), uphill);
+    if (moves) consider(window.replaced(std::move(network).realise(*moves)));
   }
 
-  void consider(Skeleton candidate, bool uphill) {
+  void consider(Skeleton candidate) {
     work_ += 500 + 3 * int64_t(candidate.steps.size());
     const Cost cost = candidate.cost(options_.prices);
     const float depth_price = kDepthPrice * float(cost_.gates) / float(cost_.depth);
-    if (float(cost.gates - cost_.gates) + depth_price * float(cost.depth - cost_.depth) >
-        float(uphill))
-      return;
-    if (cost.gates > cost_.gates + uphill) return;
+    const float saved = float(cost_.gates - cost.gates);
+    if (saved < 0 || saved < depth_price * float(cost.depth - cost_.depth)) return;
+    if (saved > 0) stay_ = int(kStay);
     skeleton_ = std::move(candidate);
     cost_ = cost;
-    best_gates_ = std::min(best_gates_, cost.gates);
   }
 
   Skeleton skeleton_;
@@ -124,7 +127,8 @@ class Polisher {
   Random random_;
   std::vector<Wire> starts_, finishes_;  // where the original's wires enter and leave `skeleton_`
   Cost cost_;
-  int64_t work_ = 0, best_gates_ = cost_.gates;
+  int64_t work_ = 0;
+  int stay_ = 0, latest_ = 0;
 };
 
 }  // namespace

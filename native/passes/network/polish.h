@@ -11,6 +11,7 @@ struct PolishOptions {
   bool free_start, free_end;  // whether wires may start, or end, in each other's places
   int64_t work;
   uint64_t seed;
+  int reach = 0;  // how many sizes of window there are above the smallest
 };
 
 // A skeleton that does the job of another, if each wire w of that one starts on `starts[w]`.

@@ -77,7 +77,7 @@ class Rebuilder {
     return {
         .limit = limit_,
         .beam = 1,
-        .patience = 0,
+
         .endgame = 0,
         .permute = true,
         .pair_rotations = options_.prices.rotation == 1,
@@ -133,6 +133,9 @@ std::optional<Skeleton> rebuild(const Skeleton& skeleton, const PolishOptions& o
   const std::vector<Wire> wires = wires_in_use(skeleton);
   const int width = int(wires.size()), gates = int(skeleton.cost(options.prices).gates);
   if (gates < width || int(skeleton.steps.size()) - gates > kMostRotationsPerGate * gates)
+    return std::nullopt;
+  const int rotations = int(skeleton.steps.size()) - gates;
+  if (int64_t{rotations} * words_for(rotations) * width > kPersistence * options.work / 4)
     return std::nullopt;
   const Terrain terrain(width);
   const Window window(skeleton, wires);

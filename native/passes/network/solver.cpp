@@ -56,7 +56,7 @@ struct State {
   std::vector<int32_t> clocks;
   uint64_t made = 0;  // a hash of the rotations made
   int rotations_left = 0;
-  int idle_moves = 0;  // since a rotation was made
+
   int trail = -1;
   float lateness = 0;
 };
@@ -221,7 +221,7 @@ class Solver {
     const float score = weigh_rows(state, farthest) + state.lateness;
     if (farthest > moves_left_) return;
     scale_ = state.rotations_left ? 1 : options_.tableau_weight;
-    forced_ = may_force && state.idle_moves >= options_.patience && find_nearest(state);
+    forced_ = may_force && find_nearest(state);
     for (const auto [a, b] : pairs_to_try(state)) {
       const float late =
           scale_ * options_.haste * float(std::max(state.clocks[a], state.clocks[b]));
@@ -442,7 +442,7 @@ class Solver {
     work_ += 60 + network_.rows() / 4 + width_ * words_ / 2;
     child.trail = int(trail_.size());
     trail_.push_back({parent.trail, {{a, b}, offer.axes, offer.row}});
-    ++child.idle_moves;
+
     child.lateness += (parent.rotations_left ? 1 : options_.tableau_weight) * options_.haste *
                       float(std::max(child.clocks[a], child.clocks[b]));
     child.clocks[a] = child.clocks[b] = std::max(child.clocks[a], child.clocks[b]) + 1;
@@ -471,7 +471,7 @@ class Solver {
     flip_bit(state.pending.data(), row);
     state.made ^= scramble(row);
     --state.rotations_left;
-    state.idle_moves = 0;
+
     for_each_bit(network_.followers(row), [&](int follower) {
       ++work_;
       if (--state.rows[follower].blockers == 0) make_if_ready(state, follower);

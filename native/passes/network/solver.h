@@ -10,7 +10,6 @@ namespace ketway {
 struct SolverOptions {
   int limit;  // the most moves that a solution may have
   int beam;
-  int patience;  // the moves without a rotation after which only the nearest rows are worked on
   int endgame;   // a wire of the tableau that is at most this far from done is not given such
                  // priority
   bool permute;  // whether wires may end in each other's places

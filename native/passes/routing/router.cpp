@@ -15,11 +15,12 @@ namespace {
 TUNE(kSweeps, 25);
 TUNE(kDecay, 0.46);
 TUNE(kDecaySpread, 0.1);
-TUNE(kPower, 0.36);
-TUNE(kPowerSpread, 0.2);
+TUNE(kPower, 0.35);
+TUNE(kPowerSpread, 0.15);
 TUNE(kLateness, 0.2);
 TUNE(kFocus, 3.3);
 TUNE(kSweepShare, 2);
+TUNE(kScatteredPower, 0.8);
 TUNE(kPasses, 2);
 TUNE(kFirstWidth, 1.2);
 TUNE(kMostStarts, 64);
@@ -49,12 +50,13 @@ struct Attempt {
   float merit() const { return float(route.price) + kDepthShare * float(route.depth); }
 };
 
-Style random_style(Random& random) {
+// Close-knit circuits like a strongly concave price, and scattered ones a nearly linear one.
+Style random_style(Random& random, bool scattered) {
   const auto around = [&](float middle, float spread) {
     return middle + spread * (2 * random.fraction() - 1);
   };
   const float lateness = around(1, 0.8f);
-  return {around(kDecay, kDecaySpread), around(kPower, kPowerSpread),
+  return {around(kDecay, kDecaySpread), around(scattered ? kScatteredPower : kPower, kPowerSpread),
           kLateness * lateness * lateness, std::max(1, int(around(kFocus, kFocus / 2)))};
 }
 
@@ -62,7 +64,7 @@ Style random_style(Random& random) {
 struct Contender {
   const Course* course;
   Random random;
-  Style style = random_style(random);
+  Style style;
   Attempt best{};
 
   float merit() const { return float(course->gates) + best.merit(); }
@@ -95,7 +97,8 @@ class Router {
   bool is_settled() const { return field_[0].best.route.price == 0; }
   // Whether the second is close enough to overtake the first in the passes that follow.
   bool has_rival() const {
-    return !is_settled() && field_.size() > 1 && options_.work > kRivalWork * field_[0].steps() && field_[1].merit() < kRivalShare * field_[0].merit();
+    return !is_settled() && field_.size() > 1 && options_.work > kRivalWork * field_[0].steps() &&
+           field_[1].merit() < kRivalShare * field_[0].merit();
   }
 
   void rank() { std::ranges::stable_sort(field_, {}, &Contender::merit); }
@@ -121,7 +124,9 @@ class Router {
   void enter(int size) {
     const size_t first = field_.size();
     for (int entry = int(first); entry < size; ++entry) {
-      field_.push_back({&course_for(entry), Random(scramble(options_.seed) + entry)});
+      Random random(scramble(options_.seed) + entry);
+      const Style style = random_style(random, entry % 3 == 0);
+      field_.push_back({&course_for(entry), random, style});
     }
     in_parallel(field_.size() - first, [&](size_t i) {
       Contender& contender = field_[first + i];
