@@ -94,6 +94,12 @@ class Circuit:
 
         return "".join(qasm2_chunks(self))
 
+    def to_quipper(self) -> str:
+        """The program in Quipper's ASCII format. Refuses loops, and arithmetic on bits."""
+        from ketway.ir.quipper.write import quipper_chunks
+
+        return "".join(quipper_chunks(self))
+
     def to_qir(
         self,
         *,

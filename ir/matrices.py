@@ -21,9 +21,14 @@ _BRANCH_CUT = 1e-12
 def matrix_of(steps: Iterable[Step], num_qubits: int) -> Matrix:
     size = 2**num_qubits
     tensor = np.eye(size, dtype=np.complex128).reshape((2,) * num_qubits + (size,))
+    return applied(steps, tensor).reshape(size, size)
+
+
+def applied(steps: Iterable[Step], tensor: Matrix) -> Matrix:
+    """A new tensor, in which the gates have acted on the axes that their wires number."""
     for name, wires, angles in steps:
         tensor = apply_matrix(GATES[name].matrix(*angles), tensor, wires)
-    return tensor.reshape(size, size)
+    return tensor
 
 
 def apply_matrix(matrix: Matrix, tensor: Matrix, axes: Sequence[int]) -> Matrix:
@@ -51,15 +56,16 @@ def eigenphases(unitary: Matrix) -> tuple[NDArray[np.float64], Matrix]:
 
 def parity_weights(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """The w for which `values[x]` is the sum over s of `w[s]`, negated where s & x is odd."""
-    indices = np.arange(len(values))
-    signs = (-1.0) ** np.bitwise_count(indices[:, None] & indices)
-    return np.asarray(signs @ values / len(values))
+    for _ in range(len(values).bit_length() - 1):
+        even, odd = values[::2], values[1::2]
+        values = np.concatenate([even + odd, even - odd]) / 2
+    return values
 
 
 def synthesise(unitary: Matrix, wires: Qubits) -> Iterator[Step]:
     """Gates with this matrix, by the quantum Shannon decomposition (arXiv:quant-ph/0406176)."""
     if is_diagonal(unitary):
-        yield from _diagonal(np.angle(unitary.diagonal()), wires)
+        yield from diagonal_gates(np.angle(unitary.diagonal()), wires)
     elif len(wires) == 1:
         *angles, phase = euler_angles(unitary)
         yield from (Step("u", wires, tuple(angles)), turn("gphase", phase))
@@ -70,7 +76,7 @@ def synthesise(unitary: Matrix, wires: Qubits) -> Iterator[Step]:
 
         (after0, after1), turns, (before0, before1) = cossin(unitary, half, half, separate=True)
         yield from _either(before0, before1, wires)
-        yield from _multiplexed("ry", 2 * turns, wires)
+        yield from multiplexed("ry", 2 * turns, wires)
         yield from _either(after0, after1, wires)
 
 
@@ -87,20 +93,20 @@ def _either(if_zero: Matrix, if_one: Matrix, wires: Qubits) -> Iterator[Step]:
     """One of two unitaries on the other wires, chosen by the first wire."""
     phases, vectors = eigenphases(if_zero @ if_one.conj().T)
     yield from synthesise(np.exp(0.5j * phases)[:, None] * vectors.conj().T @ if_one, wires[1:])
-    yield from _multiplexed("rz", -phases, wires)
+    yield from multiplexed("rz", -phases, wires)
     yield from synthesise(vectors, wires[1:])
 
 
-def _diagonal(phases: NDArray[np.float64], wires: Qubits) -> Iterator[Step]:
+def diagonal_gates(phases: NDArray[np.float64], wires: Qubits) -> Iterator[Step]:
     for start in range(len(wires)):
         if_zero, if_one = np.split(phases, 2)
-        yield from _multiplexed("rz", if_one - if_zero, wires[start:])
+        yield from multiplexed("rz", if_one - if_zero, wires[start:])
         phases = (if_zero + if_one) / 2
     if phases[0]:
         yield turn("gphase", float(phases[0]))
 
 
-def _multiplexed(name: str, angles: NDArray[np.float64], wires: Qubits) -> list[Step]:
+def multiplexed(name: str, angles: NDArray[np.float64], wires: Qubits) -> list[Step]:
     """Rotates the first wire by the angle that the state of the others picks."""
     if np.ptp(angles) < ROUNDING:
         return [turn(name, float(angles[0]), wires[0])] if abs(angles[0]) >= ROUNDING else []

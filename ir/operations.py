@@ -72,6 +72,8 @@ class Note(_Placed):
     kind: Literal["comment", "pragma", "annotation"]
     text: str
     qubits: Qubits = ()
+    labels: tuple[str, ...] = ()
+    """A name for each of `qubits`, or none."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -190,10 +192,11 @@ class WireEvent(_Placed):
     """Says that a wire begins or ends, in a language that tracks wires. It counts as one gate.
 
     It has no effect of its own: a "measure" follows its `Measure`, and a "cinit" or "cgate" its
-    `Assign`. A "cterm" asserts that `bit` equals `value`.
+    `Assign`. A "cterm" asserts that `bit` equals `value`. An "unprep" comes before a `Measure`,
+    and asserts that its result is certain.
     """
 
-    kind: Literal["measure", "discard", "cinit", "cgate", "cterm", "cdiscard"]
+    kind: Literal["measure", "unprep", "discard", "cinit", "cgate", "cterm", "cdiscard"]
     qubits: Qubits = ()
     bit: Bit | None = None
     value: Expr | None = None

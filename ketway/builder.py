@@ -1,5 +1,6 @@
 """Write circuits as Python functions. docs/builder.md is the guide."""
 
+from ketway.ir.counts import GateCounts, count
 from ketway.languages.builder.blocks import (
     Loop,
     ancilla,
@@ -50,13 +51,24 @@ from ketway.languages.builder.gates import (
     y,
     z,
 )
+from ketway.languages.builder.oracles import Oracle, oracle
+from ketway.languages.builder.transformers import (
+    GateCall,
+    to_clifford_t,
+    to_toffoli,
+    to_two_qubit,
+    transform,
+)
 from ketway.languages.builder.wires import Bit, Condition, Qubit, Register, leaves
 from ketway.simulating import simulate
 
 __all__ = [
     "Bit",
     "Condition",
+    "GateCall",
+    "GateCounts",
     "Loop",
+    "Oracle",
     "Qubit",
     "Register",
     "ancilla",
@@ -67,6 +79,7 @@ __all__ = [
     "comment",
     "computed",
     "control",
+    "count",
     "cp",
     "cx",
     "cz",
@@ -84,6 +97,7 @@ __all__ = [
     "loop",
     "map_leaves",
     "measure",
+    "oracle",
     "p",
     "parameter",
     "pauli_rotation",
@@ -103,6 +117,10 @@ __all__ = [
     "sx",
     "t",
     "tdg",
+    "to_clifford_t",
+    "to_toffoli",
+    "to_two_qubit",
+    "transform",
     "x",
     "xor_constant",
     "y",

@@ -112,7 +112,7 @@ def _asserts(block: Block, seen: set[Box], *, is_undone: bool = False) -> bool:
         match op:
             case Ancilla() if is_undone or op.kind == "term":
                 return True
-            case WireEvent("cterm"):
+            case WireEvent("cterm" | "unprep"):
                 return True
             case Conjugation() if not is_undone and _asserts(op.compute, seen, is_undone=True):
                 return True

@@ -6,12 +6,12 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ketway._native import passes
 from ketway.ir.circuit import Circuit, Layout
-from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun
-from ketway.ir.operations import SymbolicGate, walk
+from ketway.ir.counts import count
+from ketway.ir.gate_run import GateRun
+from ketway.ir.operations import Block, Box, Call, SymbolicGate, walk
+from ketway.ir.subroutines import subroutines
 
 if TYPE_CHECKING:
     from ketway.transpile.verify.proof import Proof
@@ -40,25 +40,15 @@ class Compilation:
 
     @cached_property
     def two_qubit_gates(self) -> int:
-        total = 0
-        for op in walk(self.circuit.body):
-            if isinstance(op, GateRun):
-                total += int(np.count_nonzero(QUBITS_BY_CODE[op.codes] == 2))
-            elif isinstance(op, SymbolicGate):
-                total += len(op.qubits) == 2
-        return total
+        return count(self.circuit).two_qubit_gates
 
     @cached_property
     def two_qubit_depth(self) -> int:
-        """The most two-qubit gates on any path through the circuit."""
-        clocks = [0] * self.circuit.num_qubits
-        for op in walk(self.circuit.body):
-            if isinstance(op, GateRun):
-                clocks = passes.advance_clocks(op.columns, clocks)
-            elif isinstance(op, SymbolicGate) and len(op.qubits) == 2:
-                a, b = op.qubits
-                clocks[a] = clocks[b] = max(clocks[a], clocks[b]) + 1
-        return max(clocks, default=0)
+        """The most two-qubit gates on any path. A box's call is as deep on all its qubits."""
+        depths: dict[Box, int] = {}
+        for box in subroutines(self.circuit.body):
+            depths[box] = _depth(box.body or (), box.num_qubits, depths)
+        return _depth(self.circuit.body, self.circuit.num_qubits, depths)
 
     def report(self) -> dict[str, Any]:
         """The figures as `ketway transpile --report` writes them."""
@@ -70,3 +60,21 @@ class Compilation:
             "approximation_error": self.approximation_error,
             **({"verification": {"verdict": "proved", **asdict(self.proof)}} if self.proof else {}),
         }
+
+
+def _depth(body: Block, num_qubits: int, boxes: dict[Box, int]) -> int:
+    clocks = [0] * num_qubits
+    for op in walk(body):
+        if isinstance(op, GateRun):
+            clocks = passes.advance_clocks(op.columns, clocks)
+            continue
+        if isinstance(op, SymbolicGate) and len(op.qubits) == 2:
+            depth = 1
+        elif isinstance(op, Call) and isinstance(op.target, Box):
+            depth = boxes[op.target] * abs(int(op.power))
+        else:
+            continue
+        end = max(clocks[qubit] for qubit in op.qubits) + depth
+        for qubit in op.qubits:
+            clocks[qubit] = end
+    return max(clocks, default=0)

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.expand import expand
 from ketway.ir.operations import relabel
+from ketway.ir.subroutines import calls_subroutines
 from ketway.transpile.blocks import BlockCompiler
 from ketway.transpile.compilation import Compilation
 from ketway.transpile.device import Device
 from ketway.transpile.features import fit_features
 from ketway.transpile.gate_set import gate_set_of
+from ketway.transpile.outline import compile_outline
 from ketway.transpile.problem import Settings
 from ketway.transpile.region import choose_region
 from ketway.transpile.rows import holds_pair_gates
@@ -30,7 +33,8 @@ def compile(
 ) -> Compilation:
     """Optimises a circuit, and places and routes it on `device`, in the device's own gates.
 
-    Without a device the result is in `u` and `cx`, and every qubit stays where it is.
+    Without a device the result is in `u` and `cx`, and every qubit stays where it is. The
+    builder's boxes and Quipper's subroutines then stay calls, unless `verify` is set.
 
     `effort` goes from 0, which only makes the circuit legal, to 3; more never gives more two-qubit
     gates. The result depends on `seed`, but not on the machine's cores or load. A two-qubit block
@@ -42,6 +46,8 @@ def compile(
         raise ValueError(f"effort must be 0, 1, 2 or 3, not {effort!r}")
     if not 0 <= tolerance < 1:
         raise ValueError(f"tolerance must be at least 0 and less than 1, not {tolerance!r}")
+    if not device and not verify and calls_subroutines(circuit.body):
+        return compile_outline(circuit, partial(compile, effort=effort, seed=seed, tolerance=0))
     settings = Settings(int(effort), seed, tolerance, assume_zero, verify)
     result, claim, evidence = compile_with_evidence(circuit, device, settings)
     if not verify:

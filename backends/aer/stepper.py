@@ -164,6 +164,11 @@ class Stepper:
                     raise KetwayError(
                         f"wire {op.label} is asserted to be {asserted}, but is {held}"
                     )
+            case WireEvent("unprep", (qubit,)):
+                if abs(self._state.chance_of_one(wires[qubit]) - 0.5) < 0.5 - _NEGLIGIBLE_CHANCE:
+                    raise KetwayError(
+                        f"wire {op.label} is asserted to be |0> or |1>, but is neither"
+                    )
             case If():
                 chosen = op.then if evaluate(op.condition, self.values) else op.otherwise
                 return self._block(chosen, wires, controls)

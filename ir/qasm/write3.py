@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
 from functools import lru_cache, partial
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Const, Variable
-from ketway.ir.expand import expand
 from ketway.ir.gate_run import GateRun
 from ketway.ir.lines import GateLines, number_text, one_line
 from ketway.ir.operations import (
     Assign,
     Barrier,
     Block,
+    Box,
+    Call,
     Delay,
     Duration,
     If,
@@ -32,6 +35,7 @@ from ketway.ir.operations import (
 from ketway.ir.qasm.write_expressions import ExpressionWriter
 from ketway.ir.qasm.write_gates import header, pattern, statement
 from ketway.ir.qasm.write_names import name_circuit, qubit_names
+from ketway.ir.subroutines import outlined, subroutines
 
 _INDENT = "  "
 _ANNOTATION = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*( .*)?", re.ASCII)
@@ -39,9 +43,11 @@ _ANNOTATION = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*( .*)?", re.ASCII)
 
 def qasm3_chunks(circuit: Circuit) -> Iterator[str]:
     """The text in pieces of bounded size, so that it can be stored without being held whole."""
-    circuit = expand(circuit)
-    yield header(circuit, 3)
-    yield from _Writer(circuit).program()
+    circuit = outlined(circuit)
+    boxes = subroutines(circuit.body)
+    everything = (*(op for box in boxes for op in box.body or ()), *circuit.body)
+    yield header(replace(circuit, body=everything), 3)
+    yield from _Writer(circuit).program(boxes)
 
 
 @lru_cache(maxsize=4)
@@ -52,14 +58,17 @@ def _physical_lines(num_qubits: int) -> GateLines:
 class _Writer:
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
-        _, self._registers, self._names = name_circuit(circuit, 3)
+        self._supply, self._registers, self._names = name_circuit(circuit, 3)
+        self._boxes: dict[Box, str] = {}
         self._expressions = ExpressionWriter(self._names)
         if circuit.physical:
             self._gates = _physical_lines(circuit.num_qubits)
         else:
             self._gates = GateLines(partial(pattern, 3), qubit_names(self._registers), use_pi=True)
 
-    def program(self) -> Iterator[str]:
+    def program(self, boxes: list[Box]) -> Iterator[str]:
+        for box in boxes:
+            yield from self._definition(box)
         variables, body = self._circuit.variables, self._circuit.body
         for register in self._registers:
             size = "" if register.size is None else f"[{register.size}]"
@@ -74,6 +83,18 @@ class _Writer:
         yield "{\n"
         yield from (_INDENT + self._declaration(v) for v in hidden)
         yield from self._block(tuple(op for op in body if not _is_pragma(op)), _INDENT)
+        yield "}\n"
+
+    def _definition(self, box: Box) -> Iterator[str]:
+        angles = {each.name: f"p{index}" for index, each in enumerate(box.parameters)}
+        qubits = [f"q{index}" for index in range(box.num_qubits)]
+        inside = copy(self)
+        inside._expressions = ExpressionWriter(angles)
+        inside._gates = GateLines(partial(pattern, 3), qubits, use_pi=True)
+        is_shadowed = re.fullmatch(r"[pq]\d+", box.name)
+        self._boxes[box] = name = self._supply.claim(f"{box.name}_" if is_shadowed else box.name)
+        head = statement(name, list(angles.values()), qubits).removesuffix(";")
+        yield from inside._braced(f"gate {head}", box.body or (), "")
         yield "}\n"
 
     def _declaration(self, variable: Variable) -> str:
@@ -129,6 +150,11 @@ class _Writer:
             case SymbolicGate():
                 angles = [self._expressions.angle(angle) for angle in op.angles]
                 return [statement(op.gate.name, angles, self._qubits(op.qubits))]
+            case Call(Box() as box):
+                times = abs(int(op.power))
+                modifiers = "inv @ " * (op.power < 0) + f"pow({times}) @ " * (times != 1)
+                angles = [self._expressions.angle(angle) for angle in op.angles]
+                return [statement(modifiers + self._boxes[box], angles, self._qubits(op.qubits))]
             case Measure():
                 return [
                     f"{text(bit)} = measure {qubit};" if bit else f"measure {qubit};"
@@ -157,7 +183,7 @@ def _note(block: Block, index: int, *, is_global: bool) -> str:
     """A pragma or annotation where OpenQASM allows one, and else a comment."""
     note = block[index]
     assert isinstance(note, Note)
-    text = one_line(note.text).strip()
+    text = one_line(" ".join([note.text, *note.labels])).strip()
     if note.kind == "pragma":
         return f"#pragma {text}" if is_global and text else f"// pragma {text}"
     if note.kind == "comment":

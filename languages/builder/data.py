@@ -150,12 +150,14 @@ def label(data: Data, name: str) -> None:
         if isinstance(leaf, Qubit):
             current().wire(leaf)
             leaf._label = text
-    comment(name, data)
+    comment("", data)
 
 
 def comment(text: str, data: Data = ()) -> None:
-    tape = current()
-    tape.emit(Note("comment", text, tape.distinct(qubits_in(data)), place=here()))
+    """A remark in the output, which also shows the names of some qubits."""
+    tape, shown = current(), qubits_in(data)
+    labels = tuple(each._label for each in shown)
+    tape.emit(Note("comment", text, tape.distinct(shown), labels, place=here()))
 
 
 def binary(value: int, width: int) -> np.ndarray[Any, np.dtype[np.bool_]]:

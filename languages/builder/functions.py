@@ -273,3 +273,12 @@ def inverse(function: Callable[P, T]) -> Callable[P, T]:
         return result
 
     return call
+
+
+def in_place(function: Callable[..., Any], *data: Data) -> None:
+    """Calls a function, or a unitary, that may consume handles, and keeps the old ones usable."""
+    tape, given = current(), qubits_in(data)
+    tape.distinct(given)
+    function(*data)
+    for qubit in given:
+        tape.restore(qubit)

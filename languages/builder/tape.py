@@ -250,6 +250,12 @@ class Tape:
         self.qubits[qubit._serial] = new
         return new
 
+    def restore(self, qubit: Qubit) -> None:
+        """Makes a consumed handle the current one again, if its qubit is still alive."""
+        if (newer := self.qubits.get(qubit._serial, qubit)) is not qubit:
+            self._disable(newer, "was only lent")
+            self.qubits[qubit._serial], qubit._tape, qubit._unusable = qubit, self, ""
+
     def end(self, qubit: Qubit, why: str) -> None:
         """Ends a qubit. The caller frees its wire."""
         if qubit._serial < self.rules.floor:
