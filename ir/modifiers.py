@@ -128,12 +128,18 @@ def repeated(block: Block, times: int, place: Place | None = None) -> Block:
         return ()
     if len(block) == 1 and isinstance(call := block[0], Call) and isinstance(call.power, int):
         return (replace(call, power=call.power * times),)
-    wires = sorted(qubits_of(block))
+    body, wires = compacted(block)
+    box = subroutine("repeated", len(wires), body)
+    return (Call(box, wires, box.parameters, power=times, place=place),)
+
+
+def compacted(block: Block) -> tuple[Block, Qubits]:
+    """The block on qubits numbered from 0 without gaps, and the qubits that those stand for."""
+    wires = tuple(sorted(qubits_of(block)))
     local = [0] * (max(wires, default=0) + 1)
     for position, wire in enumerate(wires):
         local[wire] = position
-    box = subroutine("repeated", len(wires), tuple(relabel(op, local) for op in block))
-    return (Call(box, tuple(wires), box.parameters, power=times, place=place),)
+    return tuple(relabel(op, local) for op in block), wires
 
 
 def subroutine(name: str, num_qubits: int, body: Block) -> Box:

@@ -105,7 +105,7 @@ class Specialiser:
 
 
 def as_table_gates(op: Call | PauliRotation) -> Block:
-    """A call that is not of a box, or a Pauli rotation, as gates of the table under its controls."""
+    """A call that is not of a box, or a Pauli rotation, as table gates under its controls."""
     local = tuple(range(len(op.qubits)))
     if isinstance(op, PauliRotation):
         bare: Operation = replace(op, qubits=local)
@@ -166,7 +166,7 @@ class _Frame:
             with located(op.place):
                 yield from self.block(as_table_gates(op))
         elif isinstance(op, SymbolicGate):
-            yield from self._gate(ControlledGate.of(*steps_of(op)), op.place)
+            yield from self._gate(ControlledGate.of(steps_of(op)[0]), op.place)
         else:
             yield map_blocks(op, self.block)
 

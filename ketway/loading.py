@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
+from collections.abc import Mapping
 
 from ketway.ir.circuit import Circuit
+from ketway.ir.classical import Value
 from ketway.ir.errors import KetwayError, KetwayWarning, Place
 from ketway.ir.qasm.read.program import check_qasm, read_qasm
 from ketway.ir.qir.recognise import is_qir
+from ketway.ir.quipper.recognise import is_quipper
 from ketway.ir.source import Source, read_bytes
 from ketway.languages.recognise import language_of
 
 
 def load(path: str | os.PathLike[str], *, entry: str | None = None) -> Circuit:
-    """The program in a file of OpenQASM, QIR, QML or quAPL, in any usual encoding.
+    """The program in a file of OpenQASM, QIR, QML, quAPL or Quipper's format, in any encoding.
+
+    A path such as `program.py:function` runs that Python file, and builds the function.
 
     Args:
         entry: The definition to take, in a language that has several.
@@ -22,7 +28,26 @@ def load(path: str | os.PathLike[str], *, entry: str | None = None) -> Circuit:
     Raises:
         KetwayError: For the first fault in the program, or if the file cannot be read.
     """
-    return _read(read_bytes(path), os.fspath(path), entry)
+    name = os.fspath(path)
+    return (
+        load_bound(name, entry, {}) if script_named(name) else _read(read_bytes(name), name, entry)
+    )
+
+
+def load_bound(path: str, entry: str | None, parameters: Mapping[str, Value]) -> Circuit:
+    """As `load`, with values for inputs, or for the arguments of a Python function."""
+    if script := script_named(path):
+        from ketway.languages.builder.script import read_script
+
+        return read_script(script[0], script[1] or entry, parameters)
+    circuit = _read(read_bytes(path), path, entry)
+    return circuit.bind(parameters) if parameters else circuit
+
+
+def script_named(path: str) -> tuple[str, str | None] | None:
+    """The file and the function, if the path is like `program.py` or `program.py:function`."""
+    match = re.fullmatch(r"(.*\.py)(?::(\w+))?", path, re.DOTALL)
+    return (match[1], match[2]) if match else None
 
 
 def loads(text: str | bytes, *, name: str = "<string>", entry: str | None = None) -> Circuit:
@@ -37,7 +62,7 @@ def find_faults(content: bytes, name: str) -> tuple[list[KetwayError], list[str]
         from ketway.languages.qml.read import check_qml
 
         return check_qml(Source.of(content, name)), []
-    if not language and not is_qir(content, name):
+    if not language and not is_qir(content, name) and not is_quipper(content, name):
         return check_qasm(Source.of(content, name))
     try:
         _read(content, name)
@@ -58,6 +83,10 @@ def _read(content: str | bytes, name: str, entry: str | None = None) -> Circuit:
         from ketway.ir.qir.read import read_qir
 
         return read_qir(content, name)
+    if is_quipper(content, name):
+        from ketway.ir.quipper.read import read_quipper
+
+        return read_quipper(Source.of(content, name))
     circuit, cautions = read_qasm(Source.of(content, name))
     for caution in cautions:
         warnings.warn(caution, KetwayWarning, stacklevel=3)

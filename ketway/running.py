@@ -35,8 +35,13 @@ def run(
     check_bound(circuit)
     with located(Place(circuit.name)):
         expanded = expand(circuit)
-        if circuit.signature:
-            from ketway.simulating import check_assertions
-
-            check_assertions(circuit, seed)
+        check_assertions(circuit, seed)
         return chosen.run(with_measurements(expanded), shots=shots, seed=seed)
+
+
+def check_assertions(circuit: Circuit, seed: int | None) -> None:
+    """Raises if one simulated shot finds false what a builder's or Quipper's circuit asserts."""
+    if circuit.signature:
+        from ketway.simulating import follow_one_shot
+
+        follow_one_shot(circuit, seed)

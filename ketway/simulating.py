@@ -18,7 +18,7 @@ from ketway.languages.builder.functions import name_arguments, outputs_of, place
 from ketway.languages.builder.tape import Shared, Tape
 from ketway.languages.builder.wires import Bit, Data, Qubit, Register, leaves, mapped
 
-_CHECKING_BUDGET = 2e8
+_CHECKING_BUDGET = 5e7
 """A few seconds' work."""
 
 
@@ -79,6 +79,7 @@ def _circuit(circuit: Circuit, inputs: Sequence[bool], stepper: Stepper) -> list
     stepper.run((), circuit.num_qubits)
     for wire, value in zip(ports.inputs, inputs or [False] * len(ports.inputs), strict=True):
         if isinstance(wire, Stored):
+            stepper.values.setdefault(wire.variable, 0)
             store(stepper.values, wire, value)
         elif value:
             stepper.flip(wire)
@@ -89,21 +90,20 @@ def _circuit(circuit: Circuit, inputs: Sequence[bool], stepper: Stepper) -> list
     ]
 
 
-def check_assertions(circuit: Circuit, seed: int | None) -> None:
-    """Follows one shot from |0...0> with the quickest method, or warns that it is too much work."""
+def follow_one_shot(circuit: Circuit, seed: int | None) -> None:
+    """Checks assertions with the quickest method, or warns that it is too much work."""
     if not _asserts(circuit.body, set()):
         return
     for method in get_args(Method):
         try:
-            with located(Place(circuit.name)):
-                Stepper(method, seed, _CHECKING_BUDGET).run(circuit.body, circuit.num_qubits)
+            Stepper(method, seed, _CHECKING_BUDGET).run(circuit.body, circuit.num_qubits)
             return
         except OutsideMethod:
             continue
         except OverBudget:
             break
     message = "the program is too large to check its assertions on the way; 'simulate' checks them"
-    warnings.warn(message, KetwayWarning, stacklevel=3)
+    warnings.warn(message, KetwayWarning, stacklevel=4)
 
 
 def _asserts(block: Block, seen: set[Box], *, is_undone: bool = False) -> bool:

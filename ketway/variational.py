@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from math import pi
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
@@ -95,6 +96,7 @@ def vqe(
         minimize(sampler.energy, x, method=method, options=dict(options or {})) for x in starts
     ]
     angles = min(found, key=lambda result: result.fun).x
+    sampler.reseed()
     counts = sampler.counts(angles)
     diagonal = {paulis: w for paulis, w in hamiltonian.items() if not set(paulis) & set("XY")}
     energies = _values(diagonal, np.array([[c == "1" for c in key] for key in counts]))
@@ -147,6 +149,7 @@ class _Sampler:
         self._width = width = width_of(observable)
         self._groups = commuting_groups(observable)
         self._shots, self._backend, self._rng = shots, backend, rng
+        self.reseed()
 
         def program() -> Data:
             register = qubits(width)
@@ -162,6 +165,10 @@ class _Sampler:
         if shots is None and circuit.num_qubits > MAX_EXACT_QUBITS:
             raise fault(f"exact expectations take up to {MAX_EXACT_QUBITS} qubits", "Give shots.")
         self._circuit = circuit if shots is None else compile(circuit, device).circuit
+
+    def reseed(self) -> None:
+        """Steps share a simulator's random numbers, so that noise does not hide small gains."""
+        self._seed = int(self._rng.integers(1 << 62))
 
     def energy(self, angles: Vector) -> float:
         state = self._state(angles) if self._shots is None else None
@@ -189,7 +196,7 @@ class _Sampler:
         values = _named(angles)
         for i, letter in enumerate(basis):
             values[f"theta{i}"], values[f"lambda{i}"] = _TO_Z_BASIS[letter]
-        shots, seed = self._shots or DEFAULT_SHOTS, int(self._rng.integers(1 << 62))
+        shots, seed = self._shots or DEFAULT_SHOTS, self._seed + crc32(basis.encode())
         return run(self._circuit.bind(values), self._backend, shots=shots, seed=seed).counts
 
     def _state(self, angles: Vector) -> Matrix:

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.gate_run import GateRun
+from ketway.ir.modifiers import compacted
 from ketway.ir.operations import (
     Block,
     Note,
@@ -27,25 +28,21 @@ def compile_outline(
     """Nothing is approximated, because a repeat would multiply the error."""
     inputs = tuple(variable for variable in circuit.variables if variable.role == "input")
 
-    def gates(block: Block) -> Block:
-        wires = sorted(qubits_of(block))
-        if not wires:
-            return block
-        local = [0] * (wires[-1] + 1)
-        for position, wire in enumerate(wires):
-            local[wire] = position
-        piece = Circuit(len(wires), tuple(relabel(op, local) for op in block), inputs)
-        return tuple(relabel(op, wires) for op in compile_exactly(piece).circuit.body)
-
     def improve(block: Block) -> Block:
         result: list[Operation] = []
-        for are_gates, group in groupby(
-            block, lambda op: isinstance(op, GateRun | SymbolicGate | Note)
-        ):
-            result += (
-                gates(tuple(group)) if are_gates else [map_blocks(op, improve) for op in group]
-            )
+        for are_gates, group in groupby(block, _is_gate):
+            stretch = tuple(group)
+            if are_gates and qubits_of(stretch):
+                body, wires = compacted(stretch)
+                compiled = compile_exactly(Circuit(len(wires), body, inputs)).circuit
+                result += (relabel(op, wires) for op in compiled.body)
+            else:
+                result += (map_blocks(op, improve) for op in stretch)
         return tidy(result)
 
     every = tuple(range(circuit.num_qubits))
     return Compilation(outlined(circuit, improve), 0.0, Layout(every, every))
+
+
+def _is_gate(op: Operation) -> bool:
+    return isinstance(op, GateRun | SymbolicGate | Note)

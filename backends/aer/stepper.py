@@ -50,7 +50,7 @@ Controls = tuple[tuple[int, bool], ...]
 Target = Gate | Box | MatrixGate
 
 _NEGLIGIBLE_CHANCE = 1e-9
-_WORK_OF_A_GATE = 4_000
+_WORK_OF_A_GATE = 1_000
 """What a gate costs however small the state is, in updates of an amplitude."""
 
 

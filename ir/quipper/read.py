@@ -9,14 +9,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import reduce
-from math import pi
 from typing import NamedTuple
 
 from ketway.ir.circuit import Circuit, Signature
 from ketway.ir.classical import BIT, BOOL, Binary, Bit, Cast, Const, Expr, Unary
 from ketway.ir.errors import KetwayError, Place, located
 from ketway.ir.evaluate import fold
-from ketway.ir.gates import GATES, Gate, Step
+from ketway.ir.gates import Gate, Step
 from ketway.ir.modifiers import as_block, controlled_gate
 from ketway.ir.operations import (
     Ancilla,
@@ -85,7 +84,10 @@ class _Unit(NamedTuple):
         at = dict(zip(other.inputs, self.outputs, strict=True))
         spare = iter(sorted(set(every) - set(self.outputs)))
         wires = tuple(at[wire] if wire in at else next(spare) for wire in every)
-        body = Call(self.box, tuple(every), power=self.power), Call(other.box, wires, power=other.power)
+        body = (
+            Call(self.box, tuple(every), power=self.power),
+            Call(other.box, wires, power=other.power),
+        )
         outputs = tuple(wires[wire] for wire in other.outputs)
         return _Unit(replace(self.box, body=body), 1, self.inputs, outputs)
 
@@ -153,14 +155,21 @@ class _Reader:
 
     def _line(self, line: Line, scope: Scope, body: Body, outer: _Controls) -> None:
         if outer and line.kind not in _CONTROLLABLE:
-            marked = "" if line.kind in ("QMeas", "QDiscard", "CDiscard", "DTerm") else " without 'nocontrol'"
+            marked = (
+                ""
+                if line.kind in ("QMeas", "QDiscard", "CDiscard", "DTerm")
+                else " without 'nocontrol'"
+            )
             raise KetwayError(f"{line.kind}{marked} cannot be controlled, and a call controls it")
         targets = [*line.wires, *(() if line.kind == "Subroutine" else line.others)]
         if line.kind != "Comment":
             if both := {*line.wires, *line.others} & {control.wire for control in line.controls}:
                 raise KetwayError(f"wire {min(both)} is both a control and a target")
             check_distinct([*targets, *(control.wire for control in line.controls)])
-        own = ((scope.get(c.wire, "Cbit" if c.is_marked_classical else None), c.state) for c in line.controls)
+        own = (
+            (scope.get(c.wire, "Cbit" if c.is_marked_classical else None), c.state)
+            for c in line.controls
+        )
         controls = (*outer, *own)
         match line.kind:
             case "QGate" | "QRot" | "GPhase":
@@ -182,7 +191,9 @@ class _Reader:
     def _call(self, line: Line, scope: Scope, body: Body, controls: _Controls) -> None:
         definition = self._definition(line)
         quantum, _ = _quantum(controls)
-        if (controls and definition.controllable == "no") or (quantum and definition.controllable != "yes"):
+        if (controls and definition.controllable == "no") or (
+            quantum and definition.controllable != "yes"
+        ):
             kind = "only classical controls" if definition.controllable != "no" else "no controls"
             raise KetwayError(f"the subroutine '{line.name}' takes {kind}")
         takes, gives = (definition.inputs, definition.outputs)[:: -1 if line.is_inverse else 1]
@@ -195,14 +206,20 @@ class _Reader:
             raise KetwayError(f"'{line.name}' cannot be repeated: its inputs and outputs differ")
         wires = [scope.end(label, kind) for label, (_, kind) in zip(line.wires, takes, strict=True)]
         survey = self._survey(definition)
-        if survey.is_unitary and (survey.is_plain or len(quantum) == len(controls)) and line.repeats:
+        if (
+            survey.is_unitary
+            and (survey.is_plain or len(quantum) == len(controls))
+            and line.repeats
+        ):
             wires = self._boxed(line, wires, body, controls)
         else:
             wires = self._written(line, wires, body, controls)
         for label, wire in zip(line.others, wires, strict=True):
             scope.begin(label, wire)
 
-    def _written(self, line: Line, wires: list[Wire], body: Body, controls: _Controls) -> list[Wire]:
+    def _written(
+        self, line: Line, wires: list[Wire], body: Body, controls: _Controls
+    ) -> list[Wire]:
         whole = self._definition(line)
         if self._written_out + self._survey(whole).size * line.repeats > MAX_WRITTEN_OUT:
             raise KetwayError(
@@ -226,7 +243,9 @@ class _Reader:
         unit = (unit.inverse() if line.is_inverse else unit).times(line.repeats)
         at = dict(zip(unit.inputs, (*quantum[:inside], *_qubits(given)), strict=True))
         wires = tuple(at[w] if w in at else body.qubit() for w in range(unit.box.num_qubits))
-        call = Call(unit.box, wires, (), quantum[inside:], states[inside:], unit.power, place=line.place)
+        call = Call(
+            unit.box, wires, (), quantum[inside:], states[inside:], unit.power, place=line.place
+        )
         _under(controls, [call], body, line.place)
         for spare in set(range(len(wires))) - set(unit.outputs):
             body.free(wires[spare])
@@ -266,7 +285,9 @@ def _joined(operator: str, tests: Sequence[Expr], empty: bool) -> Expr:
     return reduce(lambda a, b: Binary(operator, a, b, BOOL), tests) if tests else Const(empty, BOOL)
 
 
-def _under(controls: _Controls, items: Sequence[Step | Operation], body: Body, place: Place) -> None:
+def _under(
+    controls: _Controls, items: Sequence[Step | Operation], body: Body, place: Place
+) -> None:
     """Adds operations under the classical ones of their controls."""
     tests = [_is_set(wire, state) for wire, state in controls if isinstance(wire, Bit)]
     body.items += [If(_joined("&&", tests, True), as_block(items), place=place)] if tests else items
@@ -318,14 +339,19 @@ def _quantum_end(line: Line, scope: Scope, body: Body) -> None:
         if line.kind == "QMeas":
             body.items += [measurement, WireEvent("measure", (qubit,), bit, place=place)]
         else:
-            body.items += [WireEvent("unprep", (qubit,), bit, None, str(label), place=place), measurement]
+            body.items += [
+                WireEvent("unprep", (qubit,), bit, None, str(label), place=place),
+                measurement,
+            ]
 
 
 def _classical_end(line: Line, scope: Scope, body: Body) -> None:
     if not line.wires:
         raise KetwayError("CGate needs a wire for its result")
     label, place = line.wires[0], line.place
-    value = fold(Cast(_function(line, scope) if line.kind == "CGate" else Const(line.value, BOOL), BIT))
+    value = fold(
+        Cast(_function(line, scope) if line.kind == "CGate" else Const(line.value, BOOL), BIT)
+    )
     if line.kind == "CInit" or (line.kind == "CGate" and not line.is_inverse):
         scope.begin(label, bit := body.bit())
         event = WireEvent("cinit" if line.kind == "CInit" else "cgate", bit=bit)

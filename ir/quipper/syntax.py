@@ -58,10 +58,16 @@ class Line:
 
     def inverse(self) -> Line:
         if self.kind in ("QMeas", "QDiscard", "CDiscard", "DTerm"):
-            raise KetwayError(f"{self.kind} cannot be reversed, and a call with '*' needs it", self.place)
+            raise KetwayError(
+                f"{self.kind} cannot be reversed, and a call with '*' needs it", self.place
+            )
         if self.kind == "Subroutine":
-            return replace(self, is_inverse=not self.is_inverse, wires=self.others, others=self.wires)
-        return replace(self, kind=_PARTNERS.get(self.kind, self.kind), is_inverse=not self.is_inverse)
+            return replace(
+                self, is_inverse=not self.is_inverse, wires=self.others, others=self.wires
+            )
+        return replace(
+            self, kind=_PARTNERS.get(self.kind, self.kind), is_inverse=not self.is_inverse
+        )
 
 
 @dataclass(eq=False, slots=True)
@@ -73,13 +79,6 @@ class Definition:
     lines: list[Line] = field(default_factory=list)
     outputs: Arity = ()
     end: Place | None = None
-
-
-def is_quipper(content: str | bytes, name: str) -> bool:
-    if name.lower().endswith(".quip"):
-        return True
-    head = Source.of(content[:4096], name).text
-    return re.match(r"(\s*#.*\n)*\s*Inputs:", head) is not None
 
 
 def quoted(text: str) -> str:
@@ -145,7 +144,7 @@ class _Scanner:
                 self.fail(f"expected '{word}'")
 
     def arity(self) -> Arity:
-        wires = []
+        wires: list[tuple[int, str]] = []
         while not (not wires and self.accept("none")):
             wire = self._wire()
             self.expect(":")
@@ -199,7 +198,9 @@ class _Scanner:
             line.wires, line.labels = tuple(w for w, _ in pairs), tuple(text for _, text in pairs)
             return
         line.wires = self._wires(")")
-        wanted = {"GPhase": 0, "CNot": 1, "CSwap": 2}.get(line.kind, None if line.kind in _OTHERS else 1)
+        wanted = {"GPhase": 0, "CNot": 1, "CSwap": 2}.get(
+            line.kind, None if line.kind in _OTHERS else 1
+        )
         if wanted is not None and len(line.wires) != wanted:
             self.fail(f"{line.kind} takes {wanted} wires, not {len(line.wires)}", self.start)
         if line.kind == "Subroutine":

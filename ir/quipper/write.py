@@ -43,7 +43,9 @@ from ketway.ir.rewriting import Specialiser, as_table_gates, is_box_call
 from ketway.ir.steps import inverse_steps, is_numeric, on, rewritten, steps_of, turn
 
 _SPELLINGS = {row: f'QGate["{name}"]' for name, row in IN_TABLE.items()}
-_SPELLINGS |= {row: _SPELLINGS[of] + "*" for row, of in [("sdg", "s"), ("tdg", "t"), ("sx", "sxdg")]}
+_SPELLINGS |= {
+    row: _SPELLINGS[of] + "*" for row, of in [("sdg", "s"), ("tdg", "t"), ("sx", "sxdg")]
+}
 _FUNCTIONS = {"&&": "and", "&": "and", "||": "or", "|": "or", "!=": "xor", "^": "xor", "==": "eq"}
 
 
@@ -76,7 +78,9 @@ class _File:
         if box not in self._known:
             inputs, text, outputs = _Writer(self, is_box=True).box(box)
             name, shape = quoted(box.name), quoted(f"{len(inputs)} qubits, #{len(self._known)}")
-            self.definitions.append(f"\nSubroutine: {name}\nShape: {shape}\nControllable: yes\n{text}")
+            self.definitions.append(
+                f"\nSubroutine: {name}\nShape: {shape}\nControllable: yes\n{text}"
+            )
             self._known[box] = _Subroutine(f"[{name}, shape {shape}]", inputs, outputs)
         return self._known[box]
 
@@ -127,7 +131,9 @@ class _Writer:
         arity, garbage = self._arity(outputs), circuit.ports.garbage if circuit.ports else ()
         given = set(outputs)
         for wire in [wire for wire in self._labels if wire not in given]:
-            kind = "CDiscard" if isinstance(wire, Bit) else "QDiscard" if wire in garbage else "QTerm0"
+            kind = (
+                "CDiscard" if isinstance(wire, Bit) else "QDiscard" if wire in garbage else "QTerm0"
+            )
             self._say(f"{kind}({self._end(wire)})")
         yield f"{''.join(self._lines)}Outputs: {arity}\n"
 
@@ -135,9 +141,16 @@ class _Writer:
         """The wires that the box takes, its text, and the wires that it gives."""
         self._next = box.num_qubits
         self._block(box.body or (), _Context())
-        inputs, outputs = sorted(self._inputs), sorted(w for w in self._labels if isinstance(w, int))
+        inputs, outputs = (
+            sorted(self._inputs),
+            sorted(w for w in self._labels if isinstance(w, int)),
+        )
         head = ", ".join(f"{wire}:Qbit" for wire in inputs) or "none"
-        return inputs, f"Inputs: {head}\n{''.join(self._lines)}Outputs: {self._arity(outputs)}\n", outputs
+        return (
+            inputs,
+            f"Inputs: {head}\n{''.join(self._lines)}Outputs: {self._arity(outputs)}\n",
+            outputs,
+        )
 
     # Wires
 
@@ -253,7 +266,9 @@ class _Writer:
 
     def _call(self, call: Call, context: _Context) -> None:
         target, power = call.target, call.power
-        is_named = isinstance(target, NamedGate) or (isinstance(target, Box) and target.body is None)
+        is_named = isinstance(target, NamedGate) or (
+            isinstance(target, Box) and target.body is None
+        )
         is_once = abs(power) == 1 and (is_named or isinstance(target, Gate))
         if not is_once and not is_box_call(call):
             self._block(as_table_gates(call), context)
@@ -266,7 +281,9 @@ class _Writer:
         elif is_named:
             self._say(self._named(call) + str(context))
         elif power:
-            self._subroutine(self._file.specialiser.plain(replace(call, controls=(), control_states=())), context)
+            self._subroutine(
+                self._file.specialiser.plain(replace(call, controls=(), control_states=())), context
+            )
 
     def _named(self, call: Call) -> str:
         if len(call.angles) > 1:
@@ -280,7 +297,9 @@ class _Writer:
     def _subroutine(self, call: Call, context: _Context) -> None:
         assert isinstance(call.target, Box)
         title, *sides = self._file.subroutine(call.target)
-        takes, gives = ([call.qubits[w] for w in side] for side in sides[:: -1 if call.power < 0 else 1])
+        takes, gives = (
+            [call.qubits[w] for w in side] for side in sides[:: -1 if call.power < 0 else 1]
+        )
         inputs = self._list(takes)
         for qubit in sorted(set(gives) - set(takes)):
             self._vacate(qubit)
@@ -289,7 +308,9 @@ class _Writer:
         for qubit in set(takes) - set(gives):
             self._end(qubit)
         repeats = f"(x{abs(int(call.power))})" * (abs(call.power) != 1)
-        self._say(f"Subroutine{repeats}{title}{'*' * (call.power < 0)} ({inputs}) -> ({outputs}){context}")
+        self._say(
+            f"Subroutine{repeats}{title}{'*' * (call.power < 0)} ({inputs}) -> ({outputs}){context}"
+        )
 
     def _measure(self, op: Measure, index: int, consumed: set[tuple[int, int]]) -> set[int]:
         """Returns the qubits that it ends. One that is needed later is copied first."""
@@ -354,6 +375,7 @@ class _Writer:
 
     def _copy(self, expr: Expr) -> int:
         """A new classical wire that holds a Boolean expression."""
+        operands: list[Expr]
         match expr := _bare(expr):
             case Const(value):
                 self._say(f"CInit{bool(value):d}({(label := self._fresh())})")
@@ -367,7 +389,9 @@ class _Writer:
             case _ if (test := as_test(expr)) is not None:
                 return self._copy(_expression(test))
             case _:
-                raise KetwayError("Quipper has no arithmetic, and this condition is not a test of bits")
+                raise KetwayError(
+                    "Quipper has no arithmetic, and this condition is not a test of bits"
+                )
         bare = list(map(_bare, operands))
         is_own = [isinstance(each, Bit) and each not in bare[:i] for i, each in enumerate(bare)]
         labels = [
@@ -375,7 +399,9 @@ class _Writer:
             for each, own in zip(bare, is_own, strict=True)
         ]
         self._say(f'CGate["{name}"]({",".join(map(str, [result := self._fresh(), *labels]))})')
-        self._lines += (f"CDiscard({w})\n" for w, own in zip(labels, is_own, strict=True) if not own)
+        self._lines += (
+            f"CDiscard({w})\n" for w, own in zip(labels, is_own, strict=True) if not own
+        )
         return result
 
 
@@ -414,7 +440,9 @@ def _consuming_measurements(body: Block, kept: set[int | Bit]) -> set[tuple[int,
                 needed.add(qubit)
         elif isinstance(op, Reset):
             needed -= set(op.qubits)
-        elif not isinstance(op, Barrier | Delay) and (not isinstance(op, WireEvent) or op.kind == "discard"):
+        elif not isinstance(op, Barrier | Delay) and (
+            not isinstance(op, WireEvent) or op.kind == "discard"
+        ):
             needed |= qubits_of([op])
     return consuming
 
@@ -424,7 +452,7 @@ def _rotation(step: Step) -> str | None:
         return f'QRot["exp(-i%Z)",{step.angles[0] / 2!r}]'
     if step.name != "p":
         return None
-    angle = step.angles[0]
+    angle: float = step.angles[0]
     if abs(angle) > 1e-12 and (parts := round(tau / abs(angle))) and tau / parts == abs(angle):
         return f'QRot["R(2pi/%)",{parts}]' + "*" * (angle < 0)
     return f'QRot["T(%)",{-angle!r}]'

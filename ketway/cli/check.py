@@ -10,7 +10,7 @@ from ketway.cli.messages import plural, say
 from ketway.cli.output import STANDARD_STREAM
 from ketway.ir.errors import KetwayError
 from ketway.ir.source import read_bytes, read_stream
-from ketway.loading import find_faults
+from ketway.loading import find_faults, load, script_named
 
 
 @click.command()
@@ -35,6 +35,9 @@ def _faults_of(file: str) -> tuple[list[KetwayError], list[str]]:
     try:
         if file == STANDARD_STREAM:
             return find_faults(read_stream(sys.stdin.buffer, "<stdin>"), "<stdin>")
+        if script_named(file):
+            load(file)
+            return [], []
         return find_faults(read_bytes(file), file)
     except KetwayError as error:
         return [error], []

@@ -15,6 +15,7 @@ import ketway
 from ketway.cli.output import STANDARD_STREAM
 from ketway.ir.classical import Value
 from ketway.ir.source import read_stream
+from ketway.loading import load_bound
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Binding = tuple[str, Value]
@@ -88,11 +89,9 @@ def program_options(command: Command) -> Command:
 
 
 def load_program(file: str, parameters: dict[str, Value], entry: str | None) -> ketway.Circuit:
-    if file == STANDARD_STREAM:
-        content = read_stream(sys.stdin.buffer, "<stdin>")
-        circuit = ketway.loads(content, name="<stdin>", entry=entry)
-    else:
-        circuit = ketway.load(file, entry=entry)
+    if file != STANDARD_STREAM:
+        return load_bound(file, entry, parameters)
+    circuit = ketway.loads(read_stream(sys.stdin.buffer, "<stdin>"), name="<stdin>", entry=entry)
     return circuit.bind(parameters) if parameters else circuit
 
 

@@ -18,7 +18,7 @@ from ketway.cli.output import json_text, print_table
 from ketway.ir.binding import check_bound
 from ketway.ir.classical import Value
 from ketway.ir.readout import with_measurements
-from ketway.running import DEFAULT_SHOTS, MAX_SHOTS
+from ketway.running import DEFAULT_SHOTS, MAX_SHOTS, check_assertions
 
 _MOST_ROWS = 32
 _LONGEST_BAR = 40
@@ -60,6 +60,7 @@ def run(
     circuit = load_program(file, parameters, entry)
     check_bound(circuit)
     if device is not None:
+        check_assertions(circuit, seed)
         target, circuit = ketway.Device.load(device), with_measurements(circuit)
         compiled = compile_program(circuit, target, seed=seed or 0, **options)
         say(summary(circuit, compiled))

@@ -19,10 +19,12 @@ from ketway.cli.options import compiler_options, load_program, program_options
 from ketway.cli.output import STANDARD_STREAM, Destination, json_text
 from ketway.ir.binding import check_bound
 from ketway.ir.classical import Value
+from ketway.ir.expand import expand
 from ketway.ir.qir.options import Consumer, Profile, Version
+from ketway.loading import script_named
 
-_FORMATS = ["qasm3", "qasm2", "qir", "qir-bc"]
-_FORMAT_BY_SUFFIX = {".ll": "qir", ".bc": "qir-bc"}
+_FORMATS = ["qasm3", "qasm2", "qir", "qir-bc", "quipper"]
+_FORMAT_BY_SUFFIX = {".ll": "qir", ".bc": "qir-bc", ".quip": "quipper"}
 
 
 @click.command()
@@ -30,7 +32,7 @@ _FORMAT_BY_SUFFIX = {".ll": "qir", ".bc": "qir-bc"}
 @click.option(
     "--to",
     type=click.Choice(_FORMATS),
-    help="The format. By default qasm3, or QIR if OUT ends in .ll or .bc.",
+    help="The format. By default qasm3, or as OUT ends in .ll, .bc or .quip.",
 )
 @click.option("-o", "--output", metavar="OUT", default=STANDARD_STREAM, help="The file to write.")
 @click.option("--report", metavar="R.json", help="Write the layouts and counts as JSON.")
@@ -74,12 +76,14 @@ def transpile(
     """Compile FILE, for a device if one is given. '-' is standard input."""
     to = to or _FORMAT_BY_SUFFIX.get(Path(output).suffix.lower(), "qasm3")
     _check_format(to, qir_version, output)
-    _check_distinct({"FILE": file, "--device": device}, {"--output": output, "--report": report})
+    source = (script_named(file) or [file])[0]
+    _check_distinct({"FILE": source, "--device": device}, {"--output": output, "--report": report})
     target = None if device is None else ketway.Device.load(device)
     circuit = load_program(file, parameters, entry)
-    if to != "qasm3":
-        check_bound(circuit)
     fitted = circuit
+    if to not in ("qasm3", "quipper"):
+        check_bound(circuit)
+        fitted = expand(circuit)
     if qir_profile == "base":
         from ketway.ir.qir.write import deferred_for_base
 
@@ -105,6 +109,10 @@ def _render(
         from ketway.ir.qasm.write2 import qasm2_chunks
 
         return qasm2_chunks(circuit)
+    if to == "quipper":
+        from ketway.ir.quipper.write import quipper_chunks
+
+        return quipper_chunks(circuit)
     if to == "qir":
         from ketway.ir.qir.write import qir_chunks
 

@@ -159,7 +159,7 @@ def box(function: Callable[P, T]) -> Callable[P, T]:
             tape.shared.boxes[key] = _boxed(function, args, kwargs)
         if (known := tape.shared.boxes[key]) is None:
             return function(*args, **kwargs)
-        result: T = _call(tape, *known, (*args, *kwargs.values()))
+        result: T = _call(tape, known[0], known[1], (*args, *kwargs.values()))
         return result
 
     return call
@@ -168,7 +168,7 @@ def box(function: Callable[P, T]) -> Callable[P, T]:
 def _key(data: Data) -> Hashable:
     def of_leaf(leaf: object) -> Hashable:
         if isinstance(leaf, Qubit | Condition):
-            return type(leaf)
+            return isinstance(leaf, Qubit)
         if isinstance(leaf, np.ndarray):
             return leaf.shape, leaf.dtype, leaf.tobytes()
         if not isinstance(leaf, Hashable):

@@ -83,6 +83,21 @@ class Number:
         self.network = network
         self.bits = list(bits)
         self.is_boolean = is_boolean
+        weights = [1 << i for i in range(len(bits) - 1)] + [-1 << len(bits) - 1]
+        known = sum(weight for weight, node in zip(weights, bits, strict=True) if node == TRUE)
+        open_ = [weight for weight, node in zip(weights, bits, strict=True) if node > TRUE]
+        self.low = known + sum(weight for weight in open_ if weight < 0)
+        self.high = known + sum(weight for weight in open_ if weight > 0)
+
+    def within(self, low: int, high: int) -> Number:
+        """The same number, known to lie between these bounds, in no more bits than they need."""
+        low, high = max(low, self.low), min(high, self.high)
+        width = max((n if n >= 0 else ~n).bit_length() for n in (low, high))
+        sign = FALSE if low >= 0 else TRUE if high < 0 else self.bit(width)
+        bits = [*map(self.bit, range(max(width, self.is_boolean))), sign]
+        narrowed = Number(self.network, bits, is_boolean=self.is_boolean)
+        narrowed.low, narrowed.high = low, high
+        return narrowed
 
     def bit(self, index: int) -> Node:
         return self.bits[min(index, len(self.bits) - 1)]
@@ -128,17 +143,19 @@ class Number:
         return Number(self.network, bits, is_boolean=self.is_boolean and other.is_boolean)
 
     def _complement(self) -> Number:
-        return Number(self.network, [*map(self.network.not_, self.bits)])
+        return Number(self.network, [*map(self.network.not_, self.bits)]).within(
+            ~self.high, ~self.low
+        )
 
-    def _sum(self, other: Number, carry: Node = FALSE) -> Number:
-        net, bits = self.network, []
+    def _sum(self, other: Number, extra: Node = FALSE) -> Number:
+        net, bits, carry = self.network, [], extra
         for i in range(max(len(self.bits), len(other.bits)) + 1):
             differ = net.xor(self.bit(i), other.bit(i))
             bits.append(net.xor(differ, carry))
             carry = net.xor(net.and_(self.bit(i), other.bit(i)), net.and_(differ, carry))
-        while len(bits) > 1 and bits[-1] == bits[-2]:
-            bits.pop()
-        return Number(net, bits)
+        return Number(net, bits).within(
+            self.low + other.low + extra, self.high + other.high + extra
+        )
 
     def _difference(self, other: Number) -> Number:
         return self._sum(other._complement(), TRUE)
@@ -148,7 +165,8 @@ class Number:
         for shift, node in enumerate(other.bits):
             row = Number(net, [FALSE] * shift + [net.and_(node, own) for own in self.bits])
             total = total._difference(row) if shift == len(other) else total._sum(row)
-        return total
+        corners = [a * b for a in (self.low, self.high) for b in (other.low, other.high)]
+        return total.within(min(corners), max(corners))
 
     def _divided(self, other: Number) -> tuple[Number, Number]:
         """Long division by a constant."""
@@ -183,7 +201,7 @@ class Number:
         return number(self.network, 0)._difference(self)
 
     def __abs__(self) -> Number:
-        return choose(self.network, self.bits[-1], -self, self)
+        return choose(self.network, self.bits[-1], -self, self).within(0, max(self.high, -self.low))
 
     def __lshift__(self, count: int) -> Number:
         return Number(self.network, [FALSE] * _count(count) + self.bits)
@@ -237,6 +255,6 @@ def number(network: Network, value: Any) -> Number:
 
 
 def choose(network: Network, condition: Node, then: Any, otherwise: Any) -> Number:
-    return number(network, then)._bitwise(
-        number(network, otherwise), lambda a, b: network.choose(condition, a, b)
-    )
+    first, second = number(network, then), number(network, otherwise)
+    either = first._bitwise(second, lambda a, b: network.choose(condition, a, b))
+    return either.within(min(first.low, second.low), max(first.high, second.high))

@@ -1,4 +1,4 @@
-"""Rewrites `and`, `or`, `not`, `a if c else b` and `a < b < c`, which Python lets no class define."""
+"""Rewrites `and`, `or`, `not`, `a if c else b` and `a < b < c`, which no class can define."""
 
 from __future__ import annotations
 

@@ -214,7 +214,7 @@ class Tape:
         reserved = self.rules.reserved if lasting else ()
         avoided = set().union(*map(qubits_of, reserved)) if count else set()
         taken: list[int] = []
-        skipped = []
+        skipped: list[int] = []
         while self._free and len(taken) < count:
             wire = heapq.heappop(self._free)
             (skipped if wire in avoided else taken).append(wire)

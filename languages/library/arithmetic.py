@@ -58,7 +58,7 @@ def lookup(table: Sequence[int], address: Row, target: Row) -> None:
         if not any(entry.any() for entry in entries[start : start + (1 << len(rest))]):
             return
         if not rest:
-            for position in entries[start].nonzero()[0]:
+            for position in entries[start].nonzero()[0].tolist():
                 cx(active, target[position])
             return
         with computed(masked, rest[:1], active) as (chosen,):

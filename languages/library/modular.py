@@ -77,7 +77,7 @@ def _reduce(high: Qubit, rest: Register, modulus: int) -> None:
 
     def modulus_where_high() -> Register:
         held = qubits(len(rest))
-        for index in binary(modulus, len(rest)).nonzero()[0]:
+        for index in binary(modulus, len(rest)).nonzero()[0].tolist():
             cx(high, held[index])
         return held
 

@@ -83,7 +83,7 @@ def max_cut(edges: Iterable[tuple[int, int]]) -> dict[str, float]:
 
 
 def layered_ansatz(register: Sequence[Qubit], angles: Sequence[Angle]) -> None:
-    """Layers of Ry then Rz on every qubit, two angles each, with a chain of CNOTs between layers."""
+    """Layers of Ry then Rz on every qubit, two angles each, with a chain of CNOTs between them."""
     each = 2 * len(register)
     if not each or len(angles) % each:
         raise fault(f"each layer takes {each} angles, and {len(angles)} do not make whole layers")
