@@ -62,11 +62,16 @@ def located(place: Place | None) -> Iterator[None]:
         raise KetwayError(error.message, place, error.hint) from None
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    """A hint that names the choice nearest to a misspelt word, or else lists them all."""
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """A hint that names the choice nearest to a misspelt word, if one is near."""
     from difflib import get_close_matches
 
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    near = get_close_matches(word.lower(), by_lower_case, 1)
+    return f"Did you mean '{by_lower_case[near[0]]}'?" if near else ""
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A hint that names the choice nearest to a misspelt word, or else lists them all."""
     known = sorted(choices)
-    if near := get_close_matches(word.lower(), known, 1):
-        return f"Did you mean '{near[0]}'?"
-    return f"Choose from {', '.join(known)}." if known else ""
+    return nearest(word, known) or (f"Choose from {', '.join(known)}." if known else "")

@@ -23,6 +23,12 @@ def phase(angle: float) -> list[Call]:
     return [Call(_PHASE, (), (angle,))] if abs(angle) > _TOLERANCE else []
 
 
+def preparing(zero: complex, one: complex) -> Matrix:
+    """A gate that takes |0> to a state. It is I, X and H for |0>, |1> and |+>."""
+    second = (0, 1) if (zero, one) == (1, 0) else (one.conjugate(), -zero.conjugate())
+    return np.array([(zero, one), second], np.complex128).T
+
+
 def with_control(call: Call, wire: int, state: bool) -> Call:
     return replace(
         call, controls=(wire, *call.controls), control_states=(state, *call.control_states)

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from difflib import get_close_matches
 from math import hypot
 from typing import TypeVar
 
-from ketway.ir.errors import KetwayError
+from ketway.ir.errors import KetwayError, nearest
 from ketway.languages.qml.orthogonality import prove
 from ketway.languages.qml.terms import (
     MAX_QUBITS,
@@ -99,7 +98,7 @@ class _Checker:
 
     def _lookup(self, name: Name) -> Type:
         if name.text not in self._scope:
-            hint = _nearest(name.text, [*self._scope, *self._earlier, "qtrue", "qfalse"])
+            hint = nearest(name.text, [*self._scope, *self._earlier, "qtrue", "qfalse"])
             hint = hint or "Make it a parameter, or bind it with 'let'."
             raise KetwayError(f"'{name.text}' is not bound", name.place, hint)
         return self._scope[name.text]
@@ -174,7 +173,7 @@ class _Checker:
         if name in self._later:
             hint = f"Move '{name}' above '{self._name}'."
             raise KetwayError(f"'{name}' is called before it is defined", term.place, hint)
-        raise KetwayError(f"'{name}' is not defined", term.place, _nearest(name, self._earlier))
+        raise KetwayError(f"'{name}' is not defined", term.place, nearest(name, self._earlier))
 
     def _conditional(self, term: Conditional) -> Term:
         condition = _normalised(term.condition) if term.keyword == "+" else term.condition
@@ -202,12 +201,6 @@ def _made_of(term: Checked, type: Type, *parts: Term) -> Checked:
     uses = frozenset[str]().union(*(part.uses for part in parts))
     loss = next((part.loss for part in parts if part.loss), None)
     return replace(term, type=type, uses=uses, loss=loss)
-
-
-def _nearest(name: str, choices: Iterable[str]) -> str:
-    by_lower_case = {choice.lower(): choice for choice in choices}
-    near = get_close_matches(name.lower(), by_lower_case, 1)
-    return f"Did you mean '{by_lower_case[near[0]]}'?" if near else ""
 
 
 def _how_to_discard(name: str, body: Term) -> str:

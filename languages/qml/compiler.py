@@ -18,7 +18,7 @@ from ketway.ir.circuit import Circuit, Ports
 from ketway.ir.errors import KetwayError
 from ketway.ir.gates import GATES
 from ketway.ir.operations import Box, Call, Qubits, qubits_of, relabel
-from ketway.languages.matrix_gates import calls_of, phase, with_control
+from ketway.languages.matrix_gates import calls_of, phase, preparing, with_control
 from ketway.languages.qml.orthogonality import Beside, ByCases, Proof, Shared, Turned, prove
 from ketway.languages.qml.terms import (
     MAX_QUBITS,
@@ -147,10 +147,8 @@ class _Builder:
         return [self._term(term, share) for term, share in zip(terms, shares, strict=True)]
 
     def _constant(self, term: Constant) -> Qubits:
-        wire, a, b = self._fresh(1), term.false.value, term.true.value
-        if a != 1 or b:
-            matrix = np.array([[a, b.conjugate()], [b, -a.conjugate()]], np.complex128)
-            self._ops += calls_of(matrix, wire)
+        wire = self._fresh(1)
+        self._ops += calls_of(preparing(term.false.value, term.true.value), wire)
         return wire
 
     def _application(self, term: Application, arguments: Qubits) -> Qubits:

@@ -1,0 +1,1 @@
+"""Reads quAPL scripts, by running a subset of APL on a state that only records its gates."""
