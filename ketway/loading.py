@@ -76,9 +76,13 @@ def _read(content: str | bytes, name: str, entry: str | None = None) -> Circuit:
     if language == "qml":
         from ketway.languages.qml.read import read_qml
 
-        return read_qml(Source.of(content, name), entry)
+        return read_qml(Source.of(content, name), entry).circuit
     if entry is not None:
         raise KetwayError(f"this is one program, so it has no entry '{entry}'", Place(name))
+    if language == "apl":
+        from ketway.languages.quapl.script.read import read_apl
+
+        return read_apl(Source.of(content, name))
     if is_qir(content, name):
         from ketway.ir.qir.read import read_qir
 

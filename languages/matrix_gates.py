@@ -39,7 +39,7 @@ def calls_of(matrix: Matrix, wires: Qubits) -> list[Call]:
     """Standard gates, controls and tensor factors where the matrix has them; the rest as it is."""
     if (angle := _phase_between(matrix, np.eye(len(matrix), dtype=np.complex128))) is not None:
         return phase(angle)
-    if standard := min(_standard(matrix, wires), key=len, default=None):
+    if standard := min(_standard(matrix, wires), key=_intricacy, default=None):
         return standard
     if len(wires) == 1:
         *angles, angle = euler_angles(matrix)
@@ -49,6 +49,11 @@ def calls_of(matrix: Matrix, wires: Qubits) -> list[Call]:
         or _as_controlled(matrix, wires)
         or [Call(MatrixGate("unitary", matrix), wires)]
     )
+
+
+def _intricacy(calls: list[Call]) -> tuple[int, int]:
+    """A gate with no angle is best, and then one that needs no phase."""
+    return len(calls[0].angles), len(calls)
 
 
 def _phase_between(matrix: Matrix, other: Matrix) -> float | None:

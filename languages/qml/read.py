@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, Place, located
 from ketway.ir.source import Source
@@ -11,7 +13,27 @@ from ketway.languages.qml.parser import parse
 from ketway.languages.qml.terms import Definition
 
 
-def read_qml(source: Source, entry: str | None = None) -> Circuit:
+@dataclass(frozen=True, kw_only=True)
+class TypedCircuit:
+    """A unitary from the inputs and then the heap, in |0>, to the output and then the garbage.
+
+    Any further qubits of `circuit` are scratch, which starts and ends in |0>.
+    """
+
+    inputs: dict[str, str]
+    """The type of each parameter, in order, such as "qb*qb"."""
+    output: str
+    heap: int
+    garbage: int
+    circuit: Circuit
+
+
+def typed_circuit(text: str | bytes, *, entry: str | None = None) -> TypedCircuit:
+    """Checks a QML program and compiles one definition, chosen as by `ketway.load`."""
+    return read_qml(Source.of(text, "<string>"), entry)
+
+
+def read_qml(source: Source, entry: str | None = None) -> TypedCircuit:
     """The circuit of `entry`, or else of `main` or `Main`, or else of the last definition."""
     definitions, faults = _checked(source)
     if faults:
@@ -25,9 +47,18 @@ def read_qml(source: Source, entry: str | None = None) -> Circuit:
         raise KetwayError(f"there is no definition called '{entry}'", Place(source.name), hint)
     with located(chosen.name.place):
         try:
-            return circuit_of(chosen, definitions, source.name)
+            circuit = circuit_of(chosen, definitions, source.name)
         except RecursionError:
             raise KetwayError("calls and terms are nested too deeply") from None
+    assert circuit.ports
+    garbage = len(circuit.ports.garbage)
+    return TypedCircuit(
+        inputs={name.text: str(type) for name, type in chosen.parameters},
+        output=str(chosen.type),
+        heap=chosen.type.width + garbage - len(circuit.ports.inputs),
+        garbage=garbage,
+        circuit=circuit,
+    )
 
 
 def check_qml(source: Source) -> list[KetwayError]:

@@ -14,7 +14,7 @@ from ketway.languages.quapl import arrays, gates
 from ketway.languages.quapl.arrays import integer, whole
 from ketway.languages.quapl.script import algorithms
 from ketway.languages.quapl.script.operators import Operand, Operator, function_for
-from ketway.languages.quapl.script.preparation import preparation
+from ketway.languages.quapl.script.preparation import described, is_column, state_of
 from ketway.languages.quapl.script.primitives import each
 from ketway.languages.quapl.script.values import (
     Array,
@@ -38,27 +38,6 @@ MAX_QUBITS = 2**16
 
 _LARGEST_BUILT = 2**12
 """A product or a controlled gate with more entries than this is kept as the gates that make it."""
-
-
-def state_of(value: Value) -> State:
-    if isinstance(value := disclosed(value), State):
-        return value
-    if isinstance(value, Stage) or array(value).dtype == object or not _is_column(value):
-        hint = "A state is a column such as q0, 'qx 3 4' or 'thread_reg reg 2'."
-        raise KetwayError(f"a state is needed here, and this is {_described(value)}", hint=hint)
-    prepared = preparation(array(value).ravel().astype(np.complex128))
-    return State(prepared.width, prepared)
-
-
-def _is_column(value: Value) -> bool:
-    return isinstance(value, np.ndarray) and value.shape[1:] == (1,) and len(value) > 1
-
-
-def _described(value: Value) -> str:
-    if not isinstance(value, np.ndarray):
-        return "a gate" if isinstance(value, Stage) else "a state"
-    kind = "a nested array" if value.dtype == object else "an array"
-    return f"{kind} of shape {' '.join(map(str, value.shape))}" if value.ndim else "one number"
 
 
 def _gate(value: Value) -> Stage | Array:
@@ -92,7 +71,7 @@ def _kpr(left: Value, right: Value) -> Value:
     sides = disclosed(left), disclosed(right)
     if prod(side.size if isinstance(side, np.ndarray) else inf for side in sides) <= _LARGEST_BUILT:
         return simple(arrays.kpr(*(numbers(side, "a factor") for side in sides)))
-    if any(isinstance(side, State) or _is_column(side) for side in sides):
+    if any(isinstance(side, State) or is_column(side) for side in sides):
         return _product([state_of(side) for side in sides])
     return _side_by_side([_as_stage(side) for side in sides])
 
@@ -144,7 +123,7 @@ def _rows(register: Value) -> arrays.Register:
     table = np.atleast_2d(array(register))
     if table.shape[1:] != (2,) or (table.dtype != object and table.size):
         raise KetwayError(
-            f"a register has rows of (index, state), and this is {_described(register)}",
+            f"a register has rows of (index, state), and this is {described(register)}",
             hint="'reg n' makes one.",
         )
     return [(integer(single(index, "an index"), "an index"), state) for index, state in table]
@@ -165,7 +144,7 @@ def _stage_data(data: Value) -> tuple[Array, Value]:
     pair = disclosed(data)
     if not isinstance(pair, np.ndarray) or pair.shape != (2,) or pair.dtype != object:
         raise KetwayError(
-            f"a stage is a list of two items, indices and gates, and this is {_described(pair)}",
+            f"a stage is a list of two items, indices and gates, and this is {described(pair)}",
             hint="For example, ((2 0 1)(CNOT H)) is CNOT from qubit 2 to 0, and H on 1.",
         )
     return numbers(disclosed(pair[0]), "the indices"), pair[1]
@@ -179,7 +158,7 @@ def _stage(data: Value, value: Value) -> State:
 
 def _template(copies: Value, gate: Value) -> Array:
     """A state on the left gives as many copies as it has qubits."""
-    is_state = isinstance(copies, State) or _is_column(copies)
+    is_state = isinstance(copies, State) or is_column(copies)
     count = state_of(copies).width if is_state else _count(copies, "a number of copies")
     width = _checked_width(count * _as_stage(gate).width)
     return packed([np.arange(float(width)), packed([_gate(gate)] * count)])

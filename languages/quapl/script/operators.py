@@ -10,6 +10,7 @@ import numpy as np
 
 from ketway.ir.errors import KetwayError
 from ketway.languages.quapl.arrays import integer
+from ketway.languages.quapl.script.preparation import is_column, state_of
 from ketway.languages.quapl.script.primitives import each, replicate
 from ketway.languages.quapl.script.values import (
     Function,
@@ -58,6 +59,7 @@ def _power(operand: Operand, count: Operand) -> Function:
     times = integer(single(count, "a power"), "a power")
 
     def repeated(left: Value | None, value: Value) -> Value:
+        value = state_of(value) if times < 0 and is_column(value) else value
         if times and isinstance(value, State):
             # A function cannot read amplitudes, so it does the same to every state of one width.
             origin = value.then(in_order([]))

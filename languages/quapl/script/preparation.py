@@ -11,12 +11,34 @@ from ketway.ir.gates import GATES, Matrix, Step
 from ketway.ir.matrices import multiplexed, synthesise
 from ketway.languages.matrix_gates import preparing
 from ketway.languages.quapl.arrays import qubits_in
+from ketway.languages.quapl.script.values import State, Value, array, disclosed
 from ketway.languages.quapl.stages import TOLERANCE, Stage, in_order, stage
 
 MAX_ENTANGLED_QUBITS = 10
 
 
-def preparation(amplitudes: Matrix) -> Stage:
+def state_of(value: Value) -> State:
+    if isinstance(value := disclosed(value), State):
+        return value
+    if isinstance(value, Stage) or array(value).dtype == object or not is_column(value):
+        hint = "A state is a column such as q0, 'qx 3 4' or 'thread_reg reg 2'."
+        raise KetwayError(f"a state is needed here, and this is {described(value)}", hint=hint)
+    prepared = _preparation(array(value).ravel().astype(np.complex128))
+    return State(prepared.width, prepared)
+
+
+def is_column(value: Value) -> bool:
+    return isinstance(value, np.ndarray) and value.shape[1:] == (1,) and len(value) > 1
+
+
+def described(value: Value) -> str:
+    if not isinstance(value, np.ndarray):
+        return "a gate" if isinstance(value, Stage) else "a state"
+    kind = "a nested array" if value.dtype == object else "an array"
+    return f"{kind} of shape {' '.join(map(str, value.shape))}" if value.ndim else "one number"
+
+
+def _preparation(amplitudes: Matrix) -> Stage:
     """From |0...0>. Qubits that are not entangled with those after them are prepared apart."""
     width, norm = qubits_in(len(amplitudes), "a state"), np.linalg.norm(amplitudes)
     if not abs(norm - 1) <= TOLERANCE:

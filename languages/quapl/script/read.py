@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -11,7 +11,8 @@ from typing import NamedTuple
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, Place, located, nearest
 from ketway.ir.source import Source
-from ketway.languages.quapl.script.library import LIBRARY, state_of
+from ketway.languages.quapl.script.library import LIBRARY
+from ketway.languages.quapl.script.preparation import state_of
 from ketway.languages.quapl.script.operators import OPERATORS, Operator
 from ketway.languages.quapl.script.primitives import PRIMITIVES, indexed
 from ketway.languages.quapl.script.syntax import Node, Statement, number_of, parse
@@ -30,6 +31,7 @@ MAX_CALLS = 200_000
 
 Thing = Value | Function | Operator
 Scope = ChainMap[str, Thing | None]
+_Watch = Callable[[Function, Place], Function]
 
 
 class _Word(NamedTuple):
@@ -83,9 +85,9 @@ class _Interpreter:
                 continue
             if not words or not waiting or waiting[-1].kind != "name" or waiting[-1].text in "⍺⍵":
                 raise KetwayError("'←' goes between one name and a value", node.place)
-            words = [_reduced(words[::-1])]
+            words = [_reduced(words[::-1], self._watched)]
             scope[waiting.pop().text] = words[0].thing
-        return _reduced(words[::-1])
+        return _reduced(words[::-1], self._watched)
 
     def _node(self, node: Node, scope: Scope) -> Thing:
         match node.kind:
@@ -118,7 +120,8 @@ class _Interpreter:
                 self._calls_left -= 1
                 if self._calls_left < 0:
                     raise KetwayError(f"the script makes more than {MAX_CALLS:,} calls, the limit")
-                return function(left, right)
+                check_nesting(result := function(left, right))
+            return result
 
         return either(function.name, call)
 
@@ -150,11 +153,11 @@ def _list(words: Sequence[_Word], place: Place) -> Value:
     return result
 
 
-def _reduced(words: list[_Word]) -> _Word:
+def _reduced(words: list[_Word], watch: _Watch) -> _Word:
     """Lists bind first, then operators from the left, then functions from the right."""
     if len(words) == 1:
         return words[0]
-    words = _with_operators_applied(_with_lists(words))
+    words = _with_operators_applied(_with_lists(words), watch)
     if not _is_value(words[-1]):
         return _composed(words)
     start, value = words[0].place, _value(words.pop())
@@ -163,8 +166,7 @@ def _reduced(words: list[_Word]) -> _Word:
         if not isinstance(function, Function):
             raise KetwayError("there is no function between this and the value after it", place)
         left = _value(words.pop()) if words and _is_value(words[-1]) else None
-        with located(place):
-            check_nesting(value := function(left, value))
+        value = function(left, value)
     return _Word(value, start)
 
 
@@ -184,7 +186,7 @@ def _with_lists(words: list[_Word]) -> list[_Word]:
     ]
 
 
-def _with_operators_applied(words: list[_Word]) -> list[_Word]:
+def _with_operators_applied(words: list[_Word], watch: _Watch) -> list[_Word]:
     done: list[_Word] = []
     remaining = iter(words)
     for word in remaining:
@@ -197,7 +199,7 @@ def _with_operators_applied(words: list[_Word]) -> list[_Word]:
         if len(things) < len(operands) or isinstance(things[-1], Operator):
             raise KetwayError(f"'{operator.name}' lacks an operand", word.place)
         with located(word.place):
-            done.append(_Word(operator.derive(*things), word.place))
+            done.append(_Word(watch(operator.derive(*things), word.place), word.place))
     return done
 
 

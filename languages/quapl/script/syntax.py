@@ -25,7 +25,7 @@ _TOKEN = re.compile(
       | (?P<mark>[\n⋄←;()\[\]{{}}])""",
     re.VERBOSE,
 )
-_FOREIGN = re.compile(r"[:⎕][A-Za-z]+|⍺⍺|⍵⍵|[!-~⌀-⏿∀-⋿←→]")
+_FOREIGN = re.compile(r"[:⎕][A-Za-z]+|⍺⍺|⍵⍵|(?![−∗∕⋅])[!-~⌀-⏿∀-⋿→]")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _SUBSET = f"It reads the functions {' '.join(FUNCTIONS)} and the operators {' '.join(OPERATORS)}."
 

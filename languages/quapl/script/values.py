@@ -127,7 +127,11 @@ def integers(value: Value, what: str) -> list[int]:
 
 def items(value: Value) -> list[Value]:
     found = array(value)
-    return [*found.flat] if found.dtype == object else [np.asarray(n) for n in found.flat]
+    return [*found.flat] if found.dtype == object else [_item(n) for n in found.flat]
+
+
+def _item(number: complex) -> Array:
+    return np.asarray(number if number.imag else number.real)
 
 
 def packed(parts: Sequence[Value], shape: tuple[int, ...] | None = None) -> Array:

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ketway
+from ketway import qml
 from ketway.ir.counts import count
 from support.distributions import assert_drawn_from
 
@@ -117,6 +118,13 @@ def test_definition_has_its_sizes_and_its_meaning(text, name):
     close(ketway.channel(circuit), sum(np.kron(k, k.conj()) for k in kraus))
     if not expected[3]:
         close(ketway.isometry(circuit), kraus[0])
+
+
+def test_typed_circuit_has_the_types_and_the_sizes():
+    typed = qml.typed_circuit(PAPER_FORM, entry="U")
+    assert (typed.inputs, typed.output) == ({"q": "qb", "xy": "qb*qb"}, "qb")
+    assert (typed.heap, typed.garbage, typed.circuit.num_qubits) == (0, 2, 3)
+    assert qml.typed_circuit(FILE_FORM, entry="Tele").heap == 4
 
 
 def test_isometry_has_the_garbage_after_the_outputs():
