@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from ketway.ir.circuit import Circuit
@@ -99,6 +100,11 @@ _MEASURE = _Kind("measurement", -1, takes_controls=False)
 _RESET = _Kind("reset", -1, takes_controls=False)
 
 
+@lru_cache(maxsize=1 << 10)
+def _both_sides(kind: _Kind) -> list[_Kind]:
+    return [side._replace(takes_controls=False) for side in (kind, kind.inverse())]
+
+
 def _of_gate(gate: Gate) -> _Kind:
     return _Kind(gate.name, gate.num_qubits, in_table=True)
 
@@ -128,8 +134,8 @@ class _Counter:
                     self._add_call(op, tally)
                 case Conjugation():
                     for kind, total in self.block(op.compute).items():
-                        for side in (kind, kind.inverse()):
-                            tally[side._replace(takes_controls=False)] += total
+                        for side in _both_sides(kind):
+                            tally[side] += total
                     tally.update(self.block(op.action))
                 case _:
                     for inner in blocks_of(op):

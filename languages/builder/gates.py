@@ -104,7 +104,12 @@ cx, cz, swap = map(_pair, ["cx", "cz", "swap"])
 
 
 def ccx(first: Data, second: Data, target: Data, /) -> None:
-    apply(current(), GATES["ccx"], [first, second, target], ())
+    tape, row = current(), (first, second, target)
+    if all(type(q) is Qubit and q._tape is tape for q in row) and len(set(row)) == 3:
+        tape.codes.append(GATES["ccx"].code)
+        tape.wires += first._wire, second._wire, target._wire
+    else:
+        apply(tape, GATES["ccx"], row, ())
 
 
 def cp(angle: Angle, control: Data, target: Data, /) -> None:

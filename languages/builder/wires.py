@@ -166,13 +166,19 @@ def as_condition(value: object) -> Condition:
     raise fault(f"a bit is needed here, not {value!r}")
 
 
+_LEAVES = Qubit, Condition, int, float, str, type, Negated
+_SEQUENCES = list, tuple, Register
+
+
 def parts_of(data: Data) -> list[tuple[str, Data]] | None:
     """The parts of a container, each with what follows the container's name. None for a leaf."""
-    if isinstance(data, Register | list | tuple):
+    if isinstance(data, _LEAVES):
+        return None
+    if isinstance(data, _SEQUENCES):
         return [(f"[{index}]", part) for index, part in enumerate(data)]
     if isinstance(data, dict):
         return [(f"[{key!r}]", part) for key, part in data.items()]
-    if dataclasses.is_dataclass(data) and not isinstance(data, type | Negated | Expr):
+    if dataclasses.is_dataclass(data) and not isinstance(data, Expr):
         return [(f".{f.name}", getattr(data, f.name)) for f in dataclasses.fields(data)]
     return None
 
@@ -181,12 +187,14 @@ def leaves(data: Data) -> list[Any]:
     """What a nesting holds, from left to right."""
     if isinstance(data, Register):
         return list(data)
-    parts = None if isinstance(data, Qubit) else parts_of(data)
+    parts = parts_of(data)
     return [data] if parts is None else [leaf for _, part in parts for leaf in leaves(part)]
 
 
 def named_leaves(data: Data, name: str) -> Iterator[tuple[str, Any]]:
-    if (parts := parts_of(data)) is None:
+    if isinstance(data, Register):
+        yield from ((f"{name}[{index}]", qubit) for index, qubit in enumerate(data))
+    elif (parts := parts_of(data)) is None:
         yield name, data
     else:
         for suffix, part in parts:

@@ -133,6 +133,13 @@ def test_modular_multiplication_and_powers():
     )
 
 
+def test_modular_multiplication_with_drapers_adder():
+    def program(e, x):
+        library.power_mod(2, e, x, 3, adder=library.draper_add)
+
+    assert [number(qb.simulate(program, [e], bits(1, 2))[1:]) for e in (False, True)] == [1, 2]
+
+
 def test_lookup():
     table = [5, 0, 7, 2, 0, 1]
     check_table(
