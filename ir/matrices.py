@@ -106,6 +106,20 @@ def diagonal_gates(phases: NDArray[np.float64], wires: Qubits) -> Iterator[Step]
         yield turn("gphase", float(phases[0]))
 
 
+def preparing_gates(state: Matrix, wires: Qubits) -> list[Step]:
+    """Gates from |0...0> to a state, by multiplexed rotations (arXiv:quant-ph/0407010)."""
+    is_real = bool(wires) and not state.imag.any()
+    steps: list[Step] = []
+    for level, wire in enumerate(wires):
+        halves = state.reshape(1 << level, 2, -1)
+        is_signed = is_real and level == len(wires) - 1
+        zero, one = (halves[..., 0].real if is_signed else np.linalg.norm(halves, axis=2)).T
+        steps += multiplexed("ry", 2 * np.arctan2(one, zero), (wire, *wires[:level]))
+    if not is_real:
+        steps += diagonal_gates(np.angle(state), wires)
+    return steps
+
+
 def multiplexed(name: str, angles: NDArray[np.float64], wires: Qubits) -> list[Step]:
     """Rotates the first wire by the angle that the state of the others picks."""
     if np.ptp(angles) < ROUNDING:

@@ -67,8 +67,9 @@ def show(*, view: str, inputs: list[int] | None, outputs: list[int] | None, **pr
 def _interface(circuit: Circuit) -> str:
     ports = views.ports_of(circuit)
     inputs, outputs, garbage = len(ports.inputs), len(ports.outputs), len(ports.garbage)
+    heap = max(0, outputs + garbage - inputs)
     return (
-        f"{plural(inputs, 'input')} and {outputs + garbage - inputs} heap -> "
+        f"{plural(inputs, 'input')} and {heap} heap -> "
         f"{plural(outputs, 'output')} and {garbage} garbage"
     )
 
@@ -87,7 +88,8 @@ def _print_state(branches: list[views.Branch]) -> None:
         terms = list(ket_terms(amplitudes))
         label = f"probability {number(probability)}" + (f", bits {bits}" if bits else "")
         heading = [f"{label}:"] if bits or len(branches) > 1 else []
-        click.echo((" " if len(terms) <= _TERMS_ON_ONE_LINE else "\n").join(heading + terms))
+        text = (" " if len(terms) <= _TERMS_ON_ONE_LINE else "\n").join(heading + terms)
+        click.echo(label if len(amplitudes) == 1 and heading else text)
 
 
 def _print_matrix(matrix: Matrix, *, of_density_matrices: bool) -> None:

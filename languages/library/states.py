@@ -1,4 +1,4 @@
-"""Prepares any state, by multiplexed rotations (quant-ph/0407010)."""
+"""Prepares any state."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ketway.ir.gate_run import GateRun
-from ketway.ir.matrices import diagonal_gates, multiplexed
+from ketway.ir.matrices import preparing_gates
 from ketway.languages.builder.places import fault
 from ketway.languages.builder.tape import current
 from ketway.languages.builder.wires import Qubit
@@ -25,13 +25,4 @@ def prepare_state(amplitudes: ArrayLike, register: Sequence[Qubit]) -> None:
         raise fault(f"{len(wires)} qubits need {1 << len(wires)} amplitudes, not {state.size}")
     if not abs((norm := float(np.linalg.norm(state))) - 1) <= _NORM_TOLERANCE:
         raise fault(f"the amplitudes have norm {norm:.10g}, not 1", "Divide them by it.")
-    is_real = bool(wires) and not state.imag.any()
-    steps = []
-    for level, wire in enumerate(wires):
-        halves = state.reshape(1 << level, 2, -1)
-        is_signed = is_real and level == len(wires) - 1
-        zero, one = (halves[..., 0].real if is_signed else np.linalg.norm(halves, axis=2)).T
-        steps += multiplexed("ry", 2 * np.arctan2(one, zero), (wire, *wires[:level]))
-    if not is_real:
-        steps += diagonal_gates(np.angle(state), wires)
-    tape.emit(GateRun.of(steps))
+    tape.emit(GateRun.of(preparing_gates(state, wires)))

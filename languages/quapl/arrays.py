@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
 from math import cos, prod, sin
 
 import numpy as np
@@ -56,7 +55,10 @@ def kpr(*factors: ArrayLike) -> Matrix:
     """The Kronecker product, with the first factor on the lowest-numbered qubits."""
     arrays = [np.asarray(factor, np.complex128) for factor in factors]
     check_fits((prod(array.size for array in arrays) - 1).bit_length())
-    return np.array(reduce(np.kron, arrays) if arrays else [[1]], np.complex128)
+    product = np.ones(() if arrays else (1, 1), np.complex128)
+    for array in arrays:
+        product = np.asarray(np.kron(product, array), np.complex128)
+    return product
 
 
 def reg(size: int) -> Register:

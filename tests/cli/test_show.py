@@ -58,3 +58,7 @@ def test_refusals(ketway, options, qubits, status, message):
     result = ketway(f"show - {options}", input=f"qubit[{qubits}] q;")
     assert (result.exit_code, result.stdout) == (status, "")
     assert message in result.stderr
+
+
+def test_outcomes_stand_alone_when_no_qubit_is_left(ketway):
+    assert ketway("show ghz.qasm --outputs ''").stdout.startswith("probability 0.5, bits 000\n")

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ketway.ir.errors import KetwayError
-from ketway.ir.gates import GATES, Matrix, Step
-from ketway.ir.matrices import multiplexed, synthesise
+from ketway.ir.gates import GATES, Matrix
+from ketway.ir.matrices import preparing_gates
 from ketway.languages.matrix_gates import preparing
 from ketway.languages.quapl.arrays import qubits_in
 from ketway.languages.quapl.script.values import State, Value, array, disclosed
@@ -74,9 +74,5 @@ def _entangled(amplitudes: Matrix) -> Stage:
         )
     if width == 1:
         return stage(0, preparing(*amplitudes))
-    steps: list[Step] = []
-    for wire in range(width):
-        zero, one = np.linalg.norm(amplitudes.reshape(2**wire, 2, -1), axis=2).T
-        steps += multiplexed("ry", 2 * np.arctan2(one, zero), (wire, *range(wire)))
-    steps += synthesise(np.diag(np.exp(1j * np.angle(amplitudes))), tuple(range(width)))
+    steps = preparing_gates(amplitudes, tuple(range(width)))
     return in_order([stage(wires, GATES[name].matrix(*angles)) for name, wires, angles in steps])
