@@ -238,7 +238,7 @@ class _Writer:
                 self._block(op.body, context)
             case Barrier() | Delay():
                 pass
-            case Reset() if not context.controls:
+            case Reset() if not context.controls or self._labels.keys().isdisjoint(op.qubits):
                 for qubit in op.qubits:
                     if qubit in self._labels:
                         self._say(f"QDiscard({self._end(qubit)})")
@@ -438,11 +438,9 @@ def _consuming_measurements(body: Block, kept: set[int | Bit]) -> set[tuple[int,
                 if qubit not in needed:
                     consuming.add((index, position))
                 needed.add(qubit)
-        elif isinstance(op, Reset):
+        elif isinstance(op, Reset) or (isinstance(op, WireEvent) and op.kind == "measure"):
             needed -= set(op.qubits)
-        elif not isinstance(op, Barrier | Delay) and (
-            not isinstance(op, WireEvent) or op.kind == "discard"
-        ):
+        elif not isinstance(op, Barrier | Delay):
             needed |= qubits_of([op])
     return consuming
 

@@ -10,8 +10,8 @@ from functools import partial, reduce
 from typing import ParamSpec, TypeVar, overload
 
 from ketway.ir import modifiers
-from ketway.ir.classical import BOOL, Const
-from ketway.ir.operations import Block, Conjugation, If, Jump, Reset, While
+from ketway.ir.classical import BOOL, Const, Expr, Unary
+from ketway.ir.operations import Block, Conjugation, If, Jump, Reset, While, tidy
 from ketway.languages.builder.data import qterm, qubit, qubits
 from ketway.languages.builder.places import fault, here
 from ketway.languages.builder.tape import COMPUTED, Tape, current
@@ -166,7 +166,7 @@ def else_() -> Iterator[None]:
     """The other branch of the `if_` block just before."""
     tape = current()
     last = tape.last()
-    if not isinstance(last, If) or last.otherwise:
+    if not isinstance(last, If) or last.otherwise or last.then == (Jump("break"),):
         raise fault("'else_' must come straight after an 'if_' block")
     with _branch(tape, "'else_' block") as result:
         yield
@@ -221,4 +221,15 @@ def loop() -> Iterator[Loop]:
     if not this._exits:
         raise fault("this loop never ends", "Give it a way out with 'break_if'.")
     tape.soil(set().union(*this._exits))
-    tape.emit(While(Const(True, BOOL), result[0], place=place))
+    body = result[0]
+    exits = [i for i, op in enumerate(body) if isinstance(op, If) and op.then == (Jump("break"),)]
+    if len(this._exits) == len(exits) == 1 and isinstance(way_out := body[exits[0]], If):
+        # More devices take a test at the top of a loop than a jump out of its middle.
+        before, after = body[: exits[0]], body[exits[0] + 1 :]
+        tape.emit(*before, While(_negated(way_out.condition), tidy(after + before), place=place))
+    else:
+        tape.emit(While(Const(True, BOOL), body, place=place))
+
+
+def _negated(test: Expr) -> Expr:
+    return test.operand if isinstance(test, Unary) else Unary("!", test, BOOL)

@@ -9,6 +9,7 @@ import openqasm3
 import pytest
 from qiskit import qasm3
 from qiskit.quantum_info import Operator
+from qiskit_aer import AerSimulator
 from scipy.linalg import block_diag, expm
 
 import ketway
@@ -167,6 +168,31 @@ def test_loop_runs_on_the_device():
         assert_drawn_from(
             ketway.run(form, seed=1).counts, {f"000{k:02b}": 1 / 3 for k in (1, 2, 3)}
         )
+
+
+def test_loop_with_two_ways_out():
+    def program():
+        with qb.loop() as loop:
+            first = qb.measure(plus_minus(False))
+            loop.break_if(first)
+            loop.break_if(qb.measure(plus_minus(False)))
+        return first, qb.measure(qb.qubit())
+
+    assert_drawn_from(ketway.run(qb.build(program), seed=1).counts, {"01": 2 / 3, "00": 1 / 3})
+
+
+def test_qiskit_reads_a_dynamic_circuit_that_returns_its_bits():
+    def program():
+        with qb.loop() as loop:
+            done = qb.measure(plus_minus(False))
+            loop.break_if(done)
+        q = qb.qubit()
+        with qb.if_(done):
+            qb.x(q)
+        return done, qb.measure(q)
+
+    loaded = qasm3.loads(ketway.compile(qb.build(program)).circuit.to_qasm3())
+    assert AerSimulator().run(loaded.decompose(), shots=20).result().get_counts() == {"11": 20}
 
 
 def test_labels_and_comments_have_no_effect_and_are_shown():
