@@ -22,7 +22,7 @@ TUNE(kJitter, 0.14);
 TUNE(kEndgame, 6);
 TUNE(kHaste, 0.01);
 TUNE(kDepthPrice, 0.15);
-TUNE(kStay, 0);
+
 constexpr int kWindowsPerSweep = 16;
 
 class Polisher {
@@ -58,16 +58,14 @@ class Polisher {
     skeleton_.ends = std::move(in_place);
     skeleton_ = skeleton_.inverse();
     std::swap(starts_, finishes_);
-    latest_ = int(skeleton_.steps.size()) - 1 - latest_;
+
     std::swap(options_.free_start, options_.free_end);
     work_ += 2 * int64_t(skeleton_.steps.size());
   }
 
   int pick_gate() {
     for (;;) {
-      const int count = int(skeleton_.steps.size());
-      const int index = stay_-- > 0 ? std::clamp(latest_ + random_.between(-8, 8), 0, count - 1)
-                                    : (latest_ = random_.below(count));
+      const int index = random_.below(skeleton_.steps.size());
       if (skeleton_.steps[index].size() == 2) return index;
     }
   }
@@ -117,7 +115,7 @@ class Polisher {
     const float depth_price = kDepthPrice * float(cost_.gates) / float(cost_.depth);
     const float saved = float(cost_.gates - cost.gates);
     if (saved < 0 || saved < depth_price * float(cost.depth - cost_.depth)) return;
-    if (saved > 0) stay_ = int(kStay);
+
     skeleton_ = std::move(candidate);
     cost_ = cost;
   }
@@ -128,7 +126,6 @@ class Polisher {
   std::vector<Wire> starts_, finishes_;  // where the original's wires enter and leave `skeleton_`
   Cost cost_;
   int64_t work_ = 0;
-  int stay_ = 0, latest_ = 0;
 };
 
 }  // namespace

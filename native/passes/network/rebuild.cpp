@@ -53,7 +53,7 @@ class Rebuilder {
     if (trials_[0].size == kUnsolved) return std::nullopt;
     const int64_t each = trials_[0].work + 1, share = options_.work / int(kGRounds);
     add_trials(int(std::min<int64_t>(share / each, 32)) / 2 * 2 - 2);
-    for (int round = 1; round < int(kGRounds); ++round) {
+    for (int round = 1; round < int(kGRounds) && is_promising(); ++round) {
       const size_t count =
           round + 1 < int(kGRounds) ? std::clamp<size_t>(trials_.size() / 8 * 2, 2, 8) : 2;
       widen(count, int(std::min<int64_t>(share / (each * int64_t(count)), kWidestBeam)));
@@ -68,6 +68,8 @@ class Rebuilder {
     for (Word rows : network_.pending()) needed += 4 * std::popcount(rows);
     return needed < limit_;
   }
+
+  bool is_promising() const { return kGSlack * float(trials_[0].size) < 1.05f * float(limit_); }
 
   SolverOptions new_setting() {
     const auto spread = [&](float octaves) {

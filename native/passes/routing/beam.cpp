@@ -15,10 +15,11 @@
 namespace ketway {
 namespace {
 
-TUNE(kHorizon, 6);
+TUNE(kHorizon, 5);
 TUNE(kScale, 3);
 TUNE(kOffset, 1.1);
 TUNE(kDepthWeight, 0.007);
+
 TUNE(kNoise, 0.05);
 TUNE(kTaskScale, 1.05);
 // After this many swaps that finish no task, only the nearest task is worked on.
@@ -94,34 +95,44 @@ class Beam {
     std::swap(states_, children_);
   }
 
-  // Offers the swaps that bring the wires of the most urgent tasks closer.
+  // Offers the swaps that bring the wires of the most urgent tasks closer. A wire that no gate has
+  // touched yet may also start somewhere else instead, next to its partner.
   void propose(int index) {
-    const State& state = states_[index];
-    const Progress& progress = state.progress;
+    const Progress& progress = states_[index].progress;
     const size_t first = moves_.size();
-    const float base = float(state.price) +
-                       kTaskScale * options_.task_price * float(progress.tasks_left()) +
-                       state.outlook;
-    for (const auto& [_, task] : focus(state)) {
+    for (const auto& [_, task] : focus(states_[index])) {
       const Progress::Waiting& waiting = progress.front()[task];
-      for (const auto& [mover, goal] : {std::pair{waiting.a, waiting.b}, {waiting.b, waiting.a}}) {
-        const Site from = progress.cursor(mover).site;
-        const uint16_t* distances = graph_.distances_from(progress.cursor(goal).site);
+      for (const auto& [mover, partner] :
+           {std::pair{waiting.a, waiting.b}, {waiting.b, waiting.a}}) {
+        const Site from = progress.cursor(mover).site, goal = progress.cursor(partner).site;
+        const uint16_t* distances = graph_.distances_from(goal);
         for (Site to : graph_.neighbours(from)) {
-          if (distances[to] >= distances[from] || is_offered(first, {from, to})) continue;
-          const Quote quote = progress.quote({from, to});
-          if (state.price + quote.price >= best_.price) continue;
-          const int depth = std::max({progress.depth(), progress.clock(from) + quote.price,
-                                      progress.clock(to) + quote.price});
-          const float change =
-              gain(progress, from, to) + gain(progress, to, from) + kDepthWeight * float(depth);
-          moves_.push_back({base + float(quote.price) + change + kNoise * random_.fraction(),
-                            index,
-                            {from, to},
-                            quote});
+          if (distances[to] < distances[from] && !is_offered(first, {from, to}))
+            offer(index, {from, to});
+        }
+        if (!progress.is_untouched(from)) continue;
+        for (Site to : graph_.neighbours(goal)) {
+          if (progress.is_untouched(to) && !is_offered(first, {from, to})) offer(index, {from, to});
         }
       }
     }
+  }
+
+  void offer(int index, Swap swap) {
+    const State& state = states_[index];
+    const Progress& progress = state.progress;
+    const Quote quote = progress.quote(swap);
+    const int price = state.price + quote.price;
+    if (price >= best_.price) return;
+    const int depth =
+        std::max(progress.depth(),
+                 std::max(progress.clock(swap.from), progress.clock(swap.to)) + quote.price);
+    const float rest = kTaskScale * options_.task_price * float(progress.tasks_left()) +
+                       state.outlook + gain(progress, swap.from, swap.to) +
+                       gain(progress, swap.to, swap.from);
+    const float score =
+        float(price) + rest + kDepthWeight * float(depth) + kNoise * random_.fraction();
+    moves_.push_back({score, index, swap, quote});
   }
 
   bool is_offered(size_t first, Swap swap) const {
@@ -155,7 +166,7 @@ class Beam {
     const Progress::Cursor& cursor = progress.cursor(w);
     const auto offer = [&](const Stop& stop, int rank) {
       const Progress::Cursor& other = progress.cursor(stop.partner);
-      rank += std::max(0, stop.partner_start - other.done);
+      rank = std::max(rank, stop.partner_start - other.done);
       if (rank <= horizon_) visit(stop.partner, other.site, weights_[rank]);
     };
     const Stop* stop = &schedule_.stops[cursor.open];

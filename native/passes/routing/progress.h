@@ -55,6 +55,7 @@ class Progress {
   const Cursor& cursor(Wire w) const { return cursors_[w]; }
   Wire wire_at(Site s) const { return sites_[s].wire; }
   std::span<const Waiting> front() const { return front_; }
+  bool is_untouched(Site s) const { return sites_[s].untouched; }
   int tasks_left() const { return tasks_left_; }
   Placement placement() const;
   // Equal for states with the same placement and the same tasks done.

@@ -13,7 +13,7 @@ namespace ketway {
 namespace {
 
 TUNE(kSweeps, 25);
-TUNE(kDecay, 0.46);
+TUNE(kDecay, 0.55);
 TUNE(kDecaySpread, 0.1);
 TUNE(kPower, 0.35);
 TUNE(kPowerSpread, 0.15);
