@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from math import pi
 from typing import Any
-from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ketway.ir.classical import Angle
+from ketway.ir.binding import check_bound
+from ketway.ir.classical import Angle, Variable, reads
 from ketway.ir.errors import KetwayError
+from ketway.ir.evaluate import evaluate
 from ketway.ir.expand import expand
 from ketway.ir.gate_run import GateRun
-from ketway.ir.gates import Matrix, Step
-from ketway.ir.matrices import applied
-from ketway.ir.operations import Note
-from ketway.ir.steps import steps_of
+from ketway.ir.gates import GATES, Matrix, Step
+from ketway.ir.matrices import applied, apply_matrix
+from ketway.ir.operations import Note, SymbolicGate
+from ketway.ir.steps import on, steps_of
 from ketway.languages.builder.data import measure, qubits
 from ketway.languages.builder.functions import build, in_place
 from ketway.languages.builder.gates import gate, h, parameter, rx
@@ -39,6 +41,9 @@ Ansatz = Callable[[Register, Sequence[Angle]], Any]
 Vector = NDArray[np.float64]
 
 MAX_EXACT_QUBITS = 24
+_STEP = 1e-6
+"""For the derivative of one gate's matrix."""
+_TAKE_GRADIENTS = ("bfgs", "cg", "l-bfgs-b", "newton-cg", "slsqp", "tnc", "trust-constr")
 _TO_Z_BASIS = {"I": (0.0, 0.0), "Z": (0.0, 0.0), "X": (pi / 2, pi), "Y": (pi / 2, pi / 2)}
 """The θ and λ of the gate u(θ, 0, λ) after which a Z measurement measures each letter."""
 
@@ -89,19 +94,30 @@ def vqe(
     rng = np.random.default_rng(seed)
     start = 6 * width_of(hamiltonian) if start is None else start
     first = rng.uniform(-1, 1, start) if isinstance(start, int) else np.array(start, np.float64)
-    sampler = _Sampler(hamiltonian, ansatz, len(first), shots, backend, device, rng)
-    starts = [first, *(rng.uniform(-1, 1, len(first)) for _ in range(attempts - 1))]
+    prepare = partial(_prepared, ansatz, width_of(hamiltonian), len(first))
+    estimator = (
+        _Exact(hamiltonian, prepare)
+        if shots is None
+        else _Sampled(hamiltonian, prepare, shots, backend, device)
+    )
     method = optimiser or ("L-BFGS-B" if shots is None else "COBYLA")
-    found = [
-        minimize(sampler.energy, x, method=method, options=dict(options or {})) for x in starts
-    ]
+    settings: dict[str, Any] = {
+        "fun": estimator.energy,
+        "method": method,
+        "options": dict(options or {}),
+    }
+    if isinstance(estimator, _Exact) and method.lower() in _TAKE_GRADIENTS:
+        settings |= {"fun": estimator.with_gradient, "jac": True}
+    # The steps share a simulator's random numbers, so that noise does not hide small gains.
+    searching, reporting = rng.integers(1 << 62, size=2).tolist()
+    starts = [first, *(rng.uniform(-1, 1, len(first)) for _ in range(attempts - 1))]
+    found = [minimize(x0=x, args=(searching,), **settings) for x in starts]
     angles = min(found, key=lambda result: result.fun).x
-    sampler.reseed()
-    counts = sampler.counts(angles)
+    counts = estimator.counts(angles, reporting)
     diagonal = {paulis: w for paulis, w in hamiltonian.items() if not set(paulis) & set("XY")}
-    energies = _values(diagonal, np.array([[c == "1" for c in key] for key in counts]))
+    energies = _values(diagonal, counts)
     return Minimum(
-        energy=sampler.energy(angles),
+        energy=estimator.energy(angles, reporting),
         angles=tuple(angles.tolist()),
         evaluations=sum(result.nfev for result in found),
         counts=counts,
@@ -133,105 +149,126 @@ def qaoa(cost: PauliSum, rounds: int = 1, **options: Any) -> Minimum:
     return vqe(cost, ansatz, **{"start": ramp, **options})
 
 
-class _Sampler:
+def _prepared(ansatz: Ansatz, width: int, num_angles: int) -> Register:
+    register, angles = qubits(width), [parameter(f"angle{i}") for i in range(num_angles)]
+    in_place(lambda held: ansatz(held, angles), register)
+    return register
+
+
+class _Sampled:
     """One compiled circuit, whose inputs are the ansatz's angles and each qubit's basis."""
 
     def __init__(
         self,
         observable: PauliSum,
-        ansatz: Ansatz,
-        num_angles: int,
-        shots: int | None,
+        prepare: Callable[[], Register],
+        shots: int,
         backend: str,
         device: Device | None,
-        rng: np.random.Generator,
     ) -> None:
-        self._width = width = width_of(observable)
-        self._groups = commuting_groups(observable)
-        self._shots, self._backend, self._rng = shots, backend, rng
-        self.reseed()
-
         def program() -> Data:
-            register = qubits(width)
-            angles = [parameter(f"angle{i}") for i in range(num_angles)]
-            in_place(lambda held: ansatz(held, angles), register)
-            if shots is None:
-                return register
+            register = prepare()
             for i, wire in enumerate(register):
                 gate("u", parameter(f"theta{i}"), 0.0, parameter(f"lambda{i}"), wire)
             return measure(register[::-1])
 
-        circuit = expand(build(program))
-        if shots is None and circuit.num_qubits > MAX_EXACT_QUBITS:
-            raise fault(f"exact expectations take up to {MAX_EXACT_QUBITS} qubits", "Give shots.")
-        self._circuit = circuit if shots is None else compile(circuit, device).circuit
+        self._circuit = compile(build(program), device).circuit
+        self._width, self._groups = width_of(observable), commuting_groups(observable)
+        self._shots, self._backend = shots, backend
 
-    def reseed(self) -> None:
-        """Steps share a simulator's random numbers, so that noise does not hide small gains."""
-        self._seed = int(self._rng.integers(1 << 62))
-
-    def energy(self, angles: Vector) -> float:
-        state = self._state(angles) if self._shots is None else None
+    def energy(self, angles: Vector, seed: int) -> float:
         total = 0.0
-        for group in self._groups:
+        for index, group in enumerate(self._groups):
             basis = "".join(max(letters) for letters in zip(*group, strict=True))
-            if state is not None:
-                total += _exact(group, self._chances(state, basis))
-            elif not basis.strip("I"):
-                total += sum(group.values())
-            else:
-                counts = self._sample(angles, basis)
-                values = _values(group, np.array([[c == "1" for c in key] for key in counts]))
-                total += np.average(values, weights=list(counts.values()))
+            counts = self._sample(angles, basis, seed + index) if basis.strip("I") else {basis: 1}
+            total += np.average(_values(group, counts), weights=list(counts.values()))
         return float(total)
 
-    def counts(self, angles: Vector) -> dict[str, int]:
-        if self._shots is not None:
-            return self._sample(angles, "Z" * self._width)
-        chances = self._chances(self._state(angles), "").ravel()
-        drawn = self._rng.multinomial(DEFAULT_SHOTS, chances / chances.sum())
-        return {f"{k:0{self._width}b}": int(drawn[k]) for k in drawn.nonzero()[0]}
+    def counts(self, angles: Vector, seed: int) -> dict[str, int]:
+        return self._sample(angles, "Z" * self._width, seed)
 
-    def _sample(self, angles: Vector, basis: str) -> dict[str, int]:
-        values = _named(angles)
+    def _sample(self, angles: Vector, basis: str, seed: int) -> dict[str, int]:
+        values = {f"angle{i}": angle for i, angle in enumerate(angles.tolist())}
         for i, letter in enumerate(basis):
             values[f"theta{i}"], values[f"lambda{i}"] = _TO_Z_BASIS[letter]
-        shots, seed = self._shots or DEFAULT_SHOTS, self._seed + crc32(basis.encode())
-        return run(self._circuit.bind(values), self._backend, shots=shots, seed=seed).counts
+        return run(self._circuit.bind(values), self._backend, shots=self._shots, seed=seed).counts
 
-    def _state(self, angles: Vector) -> Matrix:
-        state = np.zeros((2,) * self._circuit.num_qubits, np.complex128)
-        state.flat[0] = 1
-        for op in self._circuit.bind(_named(angles)).body:
-            if isinstance(op, GateRun):
-                state = applied(steps_of(op), state)
+
+class _Exact:
+    """Expectations from the state vector, and all their derivatives from one pass back."""
+
+    def __init__(self, observable: PauliSum, prepare: Callable[[], Register]) -> None:
+        circuit = expand(build(prepare))
+        if circuit.num_qubits > MAX_EXACT_QUBITS:
+            raise fault(f"exact expectations take up to {MAX_EXACT_QUBITS} qubits", "Give shots.")
+        check_bound(
+            replace(
+                circuit,
+                variables=tuple(v for v in circuit.variables if not v.name.startswith("angle")),
+            )
+        )
+        self._observable, self._num_qubits = observable, circuit.num_qubits
+        self._inputs = [variable for variable in circuit.variables if variable.role == "input"]
+        self._steps: list[Step] = []
+        for op in circuit.body:
+            if isinstance(op, GateRun | SymbolicGate):
+                self._steps += steps_of(op)
             elif not isinstance(op, Note):
                 raise KetwayError("exact expectations need an ansatz of gates alone", op.place)
+
+    def energy(self, angles: Vector, _: int) -> float:
+        state = self._state(self._named(angles))
+        return float(np.vdot(state, self._observed(state)).real)
+
+    def with_gradient(self, angles: Vector, _: int) -> tuple[float, Vector]:
+        values = self._named(angles)
+        state = self._state(values)
+        observed = self._observed(state)
+        energy, slopes = float(np.vdot(state, observed).real), dict.fromkeys(values, 0.0)
+        for step in reversed(self._steps):
+            undo = _matrix(step, values).conj().T
+            state = apply_matrix(undo, state, step.wires)
+            for each in values.keys() & {read for angle in step.angles for read in reads(angle)}:
+                above, below = (
+                    _matrix(step, values | {each: values[each] + h}) for h in (_STEP, -_STEP)
+                )
+                change = apply_matrix((above - below) / _STEP, state, step.wires)
+                slopes[each] += float(np.vdot(observed, change).real)
+            observed = apply_matrix(undo, observed, step.wires)
+        return energy, np.array(list(slopes.values()))
+
+    def counts(self, angles: Vector, seed: int) -> dict[str, int]:
+        width = width_of(self._observable)
+        chances = (abs(self._state(self._named(angles))) ** 2).reshape(1 << width, -1).sum(axis=1)
+        drawn = np.random.default_rng(seed).multinomial(DEFAULT_SHOTS, chances / chances.sum())
+        return {f"{k:0{width}b}": int(drawn[k]) for k in drawn.nonzero()[0]}
+
+    def _named(self, angles: Vector) -> dict[Variable, float]:
+        return dict(zip(self._inputs, angles.tolist(), strict=True))
+
+    def _state(self, values: Mapping[Variable, float]) -> Matrix:
+        state = np.zeros((2,) * self._num_qubits, np.complex128)
+        state.flat[0] = 1
+        for step in self._steps:
+            state = apply_matrix(_matrix(step, values), state, step.wires)
         return state
 
-    def _chances(self, state: Matrix, basis: str) -> Vector:
-        turns = [(i, _TO_Z_BASIS[letter]) for i, letter in enumerate(basis) if letter in "XY"]
-        state = applied([Step("u", (i,), (theta, 0.0, lam)) for i, (theta, lam) in turns], state)
-        return np.asarray((abs(state) ** 2).sum(axis=tuple(range(self._width, state.ndim))))
+    def _observed(self, state: Matrix) -> Matrix:
+        total = np.zeros_like(state)
+        for paulis, weight in self._observable.items():
+            letters = (on(letter.lower(), i) for i, letter in enumerate(paulis) if letter != "I")
+            total += weight * applied(letters, state)
+        return total
 
 
-def _named(angles: Vector) -> dict[str, float]:
-    return {f"angle{i}": angle for i, angle in enumerate(angles.tolist())}
+def _matrix(step: Step, values: Mapping[Variable, float]) -> Matrix:
+    return GATES[step.name].matrix(*(evaluate(angle, values) for angle in step.angles))
 
 
-def _values(terms: PauliSum, outcomes: NDArray[np.bool_]) -> Vector:
-    """The sum's value for each row of measured bits."""
+def _values(terms: PauliSum, outcomes: Collection[str]) -> Vector:
+    """The sum's value for each string of measured bits."""
+    ones = np.array([[bit == "1" for bit in outcome] for outcome in outcomes])
     total = np.zeros(len(outcomes))
     for paulis, weight in terms.items():
-        total += weight * (-1.0) ** outcomes[:, [letter != "I" for letter in paulis]].sum(axis=1)
-    return total
-
-
-def _exact(terms: PauliSum, chances: Vector) -> float:
-    total = 0.0
-    for paulis, weight in terms.items():
-        rest = chances
-        for letter in paulis:
-            rest = rest[0] + rest[1] if letter == "I" else rest[0] - rest[1]
-        total += weight * float(rest)
+        total += weight * (-1.0) ** ones[:, [letter != "I" for letter in paulis]].sum(axis=1)
     return total

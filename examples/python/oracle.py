@@ -6,7 +6,7 @@ from ketway import library
 
 
 def is_answer(x):
-    return x > 8 and x % 4 == 3 and x != 15
+    return x >= 8 and x % 8 == 3
 
 
 def main():

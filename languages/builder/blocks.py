@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
-from functools import partial, reduce
+from functools import partial, reduce, wraps
 from typing import ParamSpec, TypeVar, overload
 
 from ketway.ir import modifiers
@@ -29,7 +29,24 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
-@contextmanager
+def _block(function: Callable[P, Iterator[T]]) -> Callable[P, AbstractContextManager[T]]:
+    """As `contextmanager`, but a block that is made and never entered is an error."""
+
+    @wraps(function)
+    def made(*args: P.args, **kwargs: P.kwargs) -> AbstractContextManager[T]:
+        waiting, token = current().unentered, object()
+        waiting[token] = here()
+
+        def entered() -> Iterator[T]:
+            del waiting[token]
+            yield from function(*args, **kwargs)
+
+        return contextmanager(entered)()
+
+    return made
+
+
+@_block
 def control(*controls: Data, equals: int | None = None) -> Iterator[None]:
     """Applies the block only where every control fires: qubits, `~qubit`, bits and conditions.
 
@@ -81,7 +98,7 @@ def _closed(tape: Tape, name: str, **rules: object) -> Iterator[list[Block]]:
     result.append(tuple(recorded))
 
 
-@contextmanager
+@_block
 def inverted() -> Iterator[None]:
     """Applies the inverse of the block."""
     tape = current()
@@ -90,7 +107,7 @@ def inverted() -> Iterator[None]:
     tape.emit(*modifiers.inverted(*result))
 
 
-@contextmanager
+@_block
 def repeat(times: int) -> Iterator[None]:
     """Applies the block so many times. It is stored once, and counted by multiplying."""
     tape, place, times = current(), here(), operator.index(times)
@@ -105,7 +122,7 @@ def _within(tape: Tape, reason: str) -> str:
     return COMPUTED if tape.rules.unitary == COMPUTED else reason
 
 
-@contextmanager
+@_block
 def computed(compute: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Iterator[T]:
     """Calls `compute`, runs the block with its result, and then undoes `compute`.
 
@@ -143,7 +160,7 @@ def ancilla(count: int | None = None, *, name: str = "") -> AbstractContextManag
     return computed(make) if tape.rules.unitary or tape.is_box else _scoped(tape, make)
 
 
-@contextmanager
+@_block
 def _scoped(tape: Tape, make: Callable[[], Data]) -> Iterator[Data]:
     """An ancilla that nothing can control or reverse, so that its block may measure."""
     made = make()
@@ -151,7 +168,7 @@ def _scoped(tape: Tape, make: Callable[[], Data]) -> Iterator[Data]:
     qterm([tape.qubits.get(each._serial, each) for each in leaves(made)])
 
 
-@contextmanager
+@_block
 def if_(condition: Condition) -> Iterator[None]:
     """A branch that the device takes where a bit, or a condition on bits, is true."""
     tape, place = current(), here()
@@ -161,7 +178,7 @@ def if_(condition: Condition) -> Iterator[None]:
     tape.emit(If(test, result[0], place=place))
 
 
-@contextmanager
+@_block
 def else_() -> Iterator[None]:
     """The other branch of the `if_` block just before."""
     tape = current()
@@ -202,7 +219,7 @@ class Loop:
         self._exits.append(set(tape.dirty))
 
 
-@contextmanager
+@_block
 def loop() -> Iterator[Loop]:
     """A loop that the device runs until a `break_if` leaves it."""
     tape, place = current(), here()

@@ -12,7 +12,7 @@ from ketway.ir.gates import GATES, Gate
 from ketway.ir.operations import PauliRotation, SymbolicGate
 from ketway.languages.builder.places import fault, here
 from ketway.languages.builder.tape import Tape, current
-from ketway.languages.builder.wires import Data, Qubit, paired
+from ketway.languages.builder.wires import Data, Qubit, leaves, paired
 
 
 def parameter(name: str) -> Angle:
@@ -36,6 +36,8 @@ def apply(tape: Tape, gate: Gate, operands: Sequence[Data], angles: Sequence[Ang
     angles = tuple(map(checked_angle, angles))
     numbers = [angle for angle in angles if isinstance(angle, float)]
     is_flat = all(type(operand) is Qubit for operand in operands)
+    if not is_flat:
+        tape.distinct(leaves(operands[-1]))
     for qubits in [operands] if is_flat else paired(*operands):
         if gate.controlled_form_of and any(qubits[-1] is other for other in qubits[:-1]):
             raise fault(f"{qubits[-1]} is both a control and the target of '{gate.name}'")

@@ -82,6 +82,7 @@ class Tape:
         self.recent_calls: dict[Any, Any] = {}
         self.locked: list[int] = []
         self.loops: list[object] = []
+        self.unentered: dict[object, Place] = {}
         self.codes: list[int] = []
         self.wires: list[int] = []
         self.angles: list[float] = []
@@ -95,6 +96,8 @@ class Tape:
         token = ACTIVE.set(self)
         try:
             yield self
+            for place in self.unentered.values():
+                raise KetwayError("this block does nothing without 'with' before it", place)
         finally:
             ACTIVE.reset(token)
 

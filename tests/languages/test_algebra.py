@@ -184,7 +184,7 @@ def test_repeat_until_success_with_the_hosts_own_loop():
 
 
 def test_grover_needs_exact_controls():
-    flip = X.controlled().controlled().controlled().controlled().optimise()
+    flip = TOFFOLI.controlled().controlled()
     one = identity(1)
 
     def marking(pattern):

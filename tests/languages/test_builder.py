@@ -449,6 +449,8 @@ def box_called_again_under_its_own_argument(a, b):
         (lambda a, b: qb.box(lambda: qb.x(a))(), "belongs to another circuit, or to the caller"),
         (lambda a, b: qb.gate("hh", a), "there is no gate named 'hh'"),
         (lambda a, b: qb.rx(a, 0.5), "an angle must be a finite real number"),
+        (lambda a, b: qb.h([a, b, a]), "qubit 'a' is given twice in one call"),
+        (lambda a, b: [qb.control(a), qb.x(b)], "this block does nothing without 'with'"),
         (leaks_in_a_branch, "this qubit is leaked: it is still alive when its 'if_' block ends"),
         (ends_in_a_branch, "qubit 'b' was made outside this 'if_' block, and must outlive it"),
         (ancilla_escapes, "was ended at"),

@@ -267,12 +267,7 @@ def test_vqe_reaches_the_minimum_of_qimaeras_example():
 
 @pytest.mark.parametrize("hamiltonian", [H2, H2_ON_FOUR])
 def test_vqe_reaches_chemical_accuracy_on_hydrogen(hamiltonian):
-    def excitation(register, angles):
-        qb.x(register[:2])
-        qb.pauli_rotation(angles[0], "XXXY", register)
-
-    options = {"ansatz": excitation, "start": 1} if hamiltonian is H2_ON_FOUR else {"attempts": 1}
-    energy = library.vqe(hamiltonian, seed=0, **options).energy
+    energy = library.vqe(hamiltonian, attempts=1, seed=0).energy
     assert energy == pytest.approx(np.linalg.eigvalsh(dense(hamiltonian))[0], abs=1.6e-3)
 
 
