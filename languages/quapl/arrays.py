@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Sequence
 from math import cos, prod, sin
 
@@ -96,7 +97,7 @@ def qrdtotrd(size: int, order: ArrayLike) -> NDArray[np.int64]:
 
 def integer(value: complex, what: str) -> int:
     """A number that only rounding keeps from being an integer."""
-    if not np.isfinite(value) or abs(value - round(value.real)) > 1e-9:
+    if not cmath.isfinite(value) or abs(value - round(value.real)) > 1e-9:
         raise KetwayError(f"{what} must be a whole number, not {value:g}")
     return round(value.real)
 

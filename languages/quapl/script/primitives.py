@@ -29,6 +29,7 @@ from ketway.languages.quapl.script.values import (
 from ketway.languages.quapl.stages import Stage
 
 _COMPARISON_TOLERANCE = 1e-14
+_MOST_COMPARISONS = 2**16
 _CIRCLE = {1: np.sin, 2: np.cos}
 
 
@@ -119,7 +120,8 @@ def _count_up(value: Value) -> Array:
 
 def _index_of(among: Value, sought: Value) -> Array:
     known = items(among)
-    check_shape([len(known), array(sought).size])
+    if len(known) * array(sought).size > _MOST_COMPARISONS:
+        raise KetwayError(f"this search passes the limit of {_MOST_COMPARISONS:,} comparisons")
 
     def position(item: Value) -> Array:
         return simple(1 + next((i for i, k in enumerate(known) if _match(k, item)), len(known)))
