@@ -107,10 +107,8 @@ def channel(
         ports = ports_of(circuit, inputs, outputs)
         width = len(ports.inputs) + len(ports.outputs)
         _check_fits("channel", max(2 * width, width + len(ports.garbage)))
-        total = np.zeros((2**width, 2**width), np.complex128)
-        for end in _ends(circuit, ports):
-            rows = _kraus([end], ports).reshape(-1, 2**width)
-            total += rows.T @ rows.conj()
+        rows = _kraus(_ends(circuit, ports), ports).reshape(-1, 2**width)
+        total: Matrix = rows.T @ rows.conj()
         out, into = 2 ** len(ports.outputs), 2 ** len(ports.inputs)
         return total.reshape(out, into, out, into).swapaxes(1, 2).reshape(out**2, into**2)
 

@@ -243,9 +243,9 @@ def _scaled(term: Scaled, inner: Term) -> Term:
 def _check_branches_agree(term: Conditional) -> None:
     then, otherwise = term.then, term.otherwise
     noun = "term of the sum" if term.keyword == "+" else "branch"
-    if then.type.width != otherwise.type.width:
+    if not then.type.matches(otherwise.type):
         message = f"this {noun} is {otherwise.type}, but the other is {then.type}"
-        raise KetwayError(message, otherwise.place, "Give both the same number of qubits.")
+        raise KetwayError(message, otherwise.place, "Give both as many qubits, grouped alike.")
     for one, other in (then, otherwise), (otherwise, then):
         if name := min(other.uses - one.uses, default=None):
             raise KetwayError(

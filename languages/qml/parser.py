@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from math import sqrt
 from typing import TypeVar
 
@@ -111,7 +112,7 @@ class _Parser:
     def _type(self) -> Type:
         product, *factors = self._separated(self._factor_type, "*")
         for factor in factors:
-            product *= factor
+            product = replace(product * factor, is_declared=True)
         return product
 
     def _factor_type(self) -> Type:

@@ -15,10 +15,19 @@ _WIDEST_SPELT = 8
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Type:
-    """The unit, a qubit, or a tensor product. Two types match when their widths do."""
+    """The unit, a qubit, or a tensor product."""
 
     width: int
     parts: tuple[Type, Type] | None = None
+    is_declared: bool = False
+
+    def matches(self, other: Type) -> bool:
+        """A type that a definition declares matches any of its width, however that is grouped."""
+        if self.width != other.width:
+            return False
+        if self.is_declared or other.is_declared or self.width < 2:
+            return True
+        return all(map(Type.matches, self.parts or (), other.parts or ()))
 
     def __mul__(self, other: Type) -> Type:
         return Type(self.width + other.width, (self, other))

@@ -89,7 +89,7 @@ def tnsidx(size: int) -> NDArray[np.int64]:
 
 def qrdtotrd(size: int, order: ArrayLike) -> NDArray[np.int64]:
     """The rows of `tnsidx(size)` as numbers, once its columns are in `order`. Both count from 1."""
-    table, columns = tnsidx(size), np.array(qubit_indices(order), np.int64) - 1
+    table, columns = tnsidx(size), [position - 1 for position in qubit_indices(order)]
     if sorted(columns) != list(range(table.shape[1])):
         raise KetwayError(f"the order must have each number from 1 to {table.shape[1]} once")
     return np.asarray(table[:, columns] @ (1 << np.arange(len(columns))[::-1]) + 1)

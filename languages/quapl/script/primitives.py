@@ -84,10 +84,9 @@ def _pervasive(operation: Callable[..., Array], *arguments: Value) -> Array:
     if any(a.dtype == object for a in arrays):
         return each(partial(_pervasive, operation), *arrays)
     arrays = _conformed(arrays)
-    with np.errstate(all="ignore"):
-        result = operation(*arrays)
-        if np.isnan(result).any():
-            result = operation(*(a.astype(np.complex128) for a in arrays))
+    result = operation(*arrays)
+    if np.isnan(result).any():
+        result = operation(*(a.astype(np.complex128) for a in arrays))
     return simple(result)
 
 
@@ -131,8 +130,7 @@ def _index_of(among: Value, sought: Value) -> Array:
 
 def _shape(value: Value) -> Array:
     if isinstance(value, State | Stage):
-        with np.errstate(over="ignore"):
-            rows = np.exp2(value.width)
+        rows = np.exp2(value.width)
         return simple([rows, 1 if isinstance(value, State) else rows])
     return simple(array(value).shape)
 
@@ -230,9 +228,8 @@ def _decode(bases: Value, digits: Value) -> Value:
     if len(radices) not in (1, len(rows)):
         raise _mismatch(radices.shape, rows.shape)
     total = np.zeros(rows.shape[1:])
-    with np.errstate(all="ignore"):
-        for radix, row in zip(np.resize(radices, len(rows)), rows, strict=True):
-            total = total * radix + row
+    for radix, row in zip(np.resize(radices, len(rows)), rows, strict=True):
+        total = total * radix + row
     return simple(total)
 
 

@@ -8,12 +8,14 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, Place, located, nearest
 from ketway.ir.source import Source
 from ketway.languages.quapl.script.library import LIBRARY
-from ketway.languages.quapl.script.preparation import state_of
 from ketway.languages.quapl.script.operators import OPERATORS, Operator
+from ketway.languages.quapl.script.preparation import state_of
 from ketway.languages.quapl.script.primitives import PRIMITIVES, indexed
 from ketway.languages.quapl.script.syntax import Node, Statement, number_of, parse
 from ketway.languages.quapl.script.values import (
@@ -55,7 +57,8 @@ def evaluate(source: Source) -> tuple[Value, Place]:
             raise KetwayError("the script has no statement", place)
         for statement in statements:
             place = statement[0].place
-            last = interpreter.statement(statement, scope)
+            with np.errstate(all="ignore"):  # What is not finite is refused where it arises.
+                last = interpreter.statement(statement, scope)
     except RecursionError:
         raise KetwayError("brackets, calls or arrays are nested too deeply", place) from None
     return _value(_Word(last.thing, place)), place

@@ -43,6 +43,8 @@ FILE_FORM = [
      "this branch does not use 'y', but the other does", "[y]"),
     ("F (x,qb) |- if x then qtrue else §(qtrue,qtrue) :: qb",
      "this branch is qb*qb, but the other is qb", ""),
+    ("F (x,qb) |- if x then ((x,x),x) else §(x,(x,x)) :: qb*qb*qb",
+     "this branch is qb*(qb*qb), but the other is qb*qb*qb", "grouped alike"),
     ("F (p,qb*qb) |- if §p then qtrue else qfalse :: qb",
      "a condition is one qubit, but this is qb*qb", "let"),
     ("F |- §0.5 * qtrue + 0.5 * qfalse :: qb", "add up to 0.5, not 1", "sqrt(0.5)"),

@@ -226,6 +226,19 @@ def test_w_state_is_a_sum_bracketed_into_pairs():
     close(ketway.isometry(circuit), basis_map(dict.fromkeys(["100", "010", "001"], 3**-0.5)))
 
 
+@pytest.mark.parametrize("states", ["010 110 000 100", "101 011 100 000", "111 001 010 100"])
+def test_rule_4_inside_rule_4(states):
+    a, b, c, d = states.split()
+    spelt = ["({},({},{}))".format(*(("qfalse", "qtrue")[int(x)] for x in s)) for s in (a, b, c, d)]
+    circuit = load("F (x,qb) |- ifo x then (({} + {}) + {}) else {} :: qb*qb*qb".format(*spelt))
+    close(ketway.isometry(circuit), basis_map({d: 1}, {a: 0.5, b: 0.5, c: R}))
+
+
+def test_branch_of_a_declared_type_matches_any_grouping():
+    circuit = load("F (x,qb) (p,qb*qb*qb) |- if x then p else (qtrue [p], Epr()) :: qb*(qb*qb)")
+    assert sizes(circuit) == (4, 3, 3, 4)
+
+
 @pytest.mark.parametrize(
     ("text", "value"),
     [
@@ -282,6 +295,12 @@ def test_forty_qubits_compile_by_structure():
     circuit = load(f"Ghz |- let b0 = Had(qfalse) in {steps}{result} :: {'*'.join(['qb'] * 40)}")
     assert count(circuit).by_name == {"cx": 39, "h": 1}
     assert_drawn_from(ketway.run(circuit, shots=100, seed=1).counts, {"0" * 40: 0.5, "1" * 40: 0.5})
+
+
+def test_sum_of_two_forty_qubit_terms_is_a_fan_out():
+    ones, zeros = (f"({bit}," * 39 + bit + ")" * 39 for bit in ("qtrue", "qfalse"))
+    circuit = load(f"Ghz |- {ones} + {zeros} :: {'*'.join(['qb'] * 40)}")
+    assert count(circuit).by_name == {"cx": 39, "h": 1}
 
 
 def test_long_chain_of_lets_takes_no_depth():

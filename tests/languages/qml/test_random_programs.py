@@ -158,6 +158,10 @@ class Generator:
         function, body = self.define(names, width, strict, depth)
         return Term(f"{function}({','.join(names)})", body.meaning)
 
+    def branch(self, names, width, strict, depth):
+        """Three qubits can be grouped in two ways, and a declared type matches both."""
+        return (self.term if width < 3 else self.applied)(names, width, strict, depth)
+
     def call(self, names, width, strict, depth):
         if not (parts := self.divide(names, *((1, 1) if strict else (9, 9)))):
             return None
@@ -174,7 +178,7 @@ class Generator:
 
     def classical_if(self, names, width, strict, depth):
         own, rest = self.divide(names, 99, 99)
-        branches = [self.term(rest, width, strict, depth) for _ in range(2)]
+        branches = [self.branch(rest, width, strict, depth) for _ in range(2)]
         return conditional("if", self.term(own, 1, strict, depth - 1), *branches)
 
     def quantum_if(self, names, width, _, depth):
@@ -197,7 +201,7 @@ class Generator:
         cut, beside = (1, names) if beside is None else (cut, beside)
         order = self.random.choice([1, -1])
         return [
-            pair(*(half, self.term(beside, width - cut, True, depth))[::order])
+            pair(*(half, self.branch(beside, width - cut, True, depth))[::order])
             for half in self.orthogonal(inner, cut, depth - 1)
         ]
 
@@ -206,7 +210,7 @@ class Generator:
 
         def tagged(bits, names):
             tag = pair(*map(bit, bits))
-            return pair(tag, self.term(names, width - 2, True, depth)) if width > 2 else tag
+            return pair(tag, self.branch(names, width - 2, True, depth)) if width > 2 else tag
 
         first, *others = self.random.sample(list(product((0, 1), repeat=2)), 3)
         own, rest = self.divide(names, 1, width - 2) or ({}, names)

@@ -272,6 +272,7 @@ def test_file_from_windows_is_the_same_program(tmp_path, encoding):
         ("2 §subregister reg 2", "the register has no qubit with the index 2"),
         ("§thread_reg 2", "a register has rows of (index, state)"),
         ("3 §qrdtotrd 1 2 4", "each number from 1 to 3 once"),
+        ("1 §qrdtotrd 1E300", "each number from 1 to 1 once"),
         ("1 1 §BV vs", "this needs 1 bits"),
         ("vs§[1;1]", "the amplitudes of a state cannot be read"),
         ("2§×vs", "the amplitudes of a state cannot be read"),
