@@ -9,8 +9,9 @@
 namespace ketway {
 namespace {
 
-// The most ops in a run. For a network, finding what must precede what is quadratic.
-constexpr size_t kLongestNetwork = 8000;
+// The most rotations in a network: finding which must precede which is quadratic.
+constexpr size_t kMostRotations = 3000;
+// The most ops in a run that is polished, since each change is carried to its end.
 constexpr size_t kLongestPolish = 2000;
 // Gates are shared out among cores only in runs of at least this many ops.
 constexpr size_t kShortestShare = 120;
@@ -18,7 +19,7 @@ constexpr size_t kMostShares = 8;
 
 using Run = std::span<const Op>;
 
-// The circuit in order: each fence alone, and the gates between two in `parts(size)` runs. The
+// The circuit in order: each fence alone, and the gates between two in `parts(gates)` runs. The
 // cuts move with the seed, so that no seam lasts.
 template <class Parts>
 std::vector<Run> cut(const Circuit& circuit, uint64_t seed, Parts&& parts) {
@@ -27,7 +28,7 @@ std::vector<Run> cut(const Circuit& circuit, uint64_t seed, Parts&& parts) {
   for (Run rest = circuit.ops; !rest.empty();) {
     const size_t size =
         std::max<size_t>(1, std::ranges::find(rest, Kind::kFence, &Op::kind) - rest.begin());
-    const size_t count = parts(size);
+    const size_t count = parts(rest.first(size));
     for (size_t part = 1, begin = 0; part <= count; ++part) {
       const size_t end =
           part == count ? size : size_t((double(part) + shift) * double(size) / double(count));
@@ -37,6 +38,12 @@ std::vector<Run> cut(const Circuit& circuit, uint64_t seed, Parts&& parts) {
     rest = rest.subspan(size);
   }
   return runs;
+}
+
+bool is_rotation(const Op& op) {
+  if (op.kind != Kind::kTurn) return op.kind == Kind::kSymbol || !is_clifford(op.angle);
+  const Euler angles = op.turn.euler();
+  return !is_clifford(angles.first) || !is_clifford(angles.tilt) || !is_clifford(angles.last);
 }
 
 bool is_worth_trying(Run run) { return std::ranges::count_if(run, &Op::is_pair) > 1; }
@@ -88,7 +95,8 @@ class Assembler {
 }  // namespace
 
 Resynthesised polish(const Circuit& circuit, const PolishOptions& options) {
-  const std::vector<Run> runs = cut(circuit, options.seed, [](size_t size) {
+  const std::vector<Run> runs = cut(circuit, options.seed, [](Run gates) {
+    const size_t size = gates.size();
     const size_t shares = std::clamp<size_t>(std::bit_floor(size / (4 * kShortestShare)),
                                              size < 2 * kShortestShare ? 1 : 2, kMostShares);
     return std::max(shares, size / kLongestPolish);
@@ -109,8 +117,9 @@ Resynthesised polish(const Circuit& circuit, const PolishOptions& options) {
 
 Circuit rebuild(const Circuit& circuit, const PolishOptions& options) {
   Assembler assembler(circuit);
-  for (Run run :
-       cut(circuit, options.seed, [](size_t size) { return size / kLongestNetwork + 1; })) {
+  for (Run run : cut(circuit, options.seed, [](Run gates) {
+         return std::ranges::count_if(gates, is_rotation) / kMostRotations + 1;
+       })) {
     std::optional<Skeleton> rebuilt;
     if (is_worth_trying(run))
       rebuilt = rebuild(Skeleton(circuit.width, run), for_run(options, circuit, run));
