@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from math import atan2, pi, remainder, tau
@@ -15,7 +16,9 @@ from ketway.ir.operations import Call, MatrixGate, Qubits
 
 _TOLERANCE = 1e-12
 _PHASE = GATES["gphase"]
-_FIXED = [gate for gate in GATES.values() if not gate.num_angles and gate.name != "id"]
+_FIXED = {gate: gate.matrix() for gate in GATES.values() if not gate.num_angles}
+_HALF_TURNS = {GATES[name]: GATES[name].matrix(pi) for name in PAULIS}
+_ROUGHLY = 1e-6
 
 
 def phase(angle: float) -> list[Call]:
@@ -73,14 +76,21 @@ def _standard(matrix: Matrix, wires: Qubits) -> Iterator[list[Call]]:
 
 
 def _guesses(matrix: Matrix, width: int) -> Iterable[tuple[Gate, tuple[float, ...]]]:
-    yield from ((gate, ()) for gate in _FIXED if gate.num_qubits == width)
-    if width == 1:
+    """The gates to which the matrix is near, but for a phase."""
+    size = len(matrix)
+    for gate, fixed in _FIXED.items():
+        if gate.num_qubits == width and abs(np.vdot(fixed, matrix)) > size - _ROUGHLY:
+            yield gate, ()
+    if width == 1 and abs(matrix[0, 1]) < _ROUGHLY:
         yield GATES["p"], (float(np.angle(matrix[1, 1] * matrix[0, 0].conj())),)
-    for gate in (GATES[name] for name, letters in PAULIS.items() if len(letters) == width):
-        # A rotation is cos(a/2) times the identity and sin(a/2) times its own half turn.
-        cosine, sine = np.trace(matrix), np.vdot(gate.matrix(pi), matrix)
-        common = np.sqrt(cosine**2 + sine**2).conj()
-        yield gate, (2 * atan2((sine * common).real, (cosine * common).real),)
+    # A rotation is cos(a/2) times the identity and sin(a/2) times its own half turn.
+    cosine = complex(matrix.trace())
+    for gate, half_turn in _HALF_TURNS.items():
+        if gate.num_qubits == width:
+            sine = complex(np.vdot(half_turn, matrix))
+            common = cmath.sqrt(cosine**2 + sine**2).conjugate()
+            if abs(common) > size - _ROUGHLY:
+                yield gate, (2 * atan2((sine * common).real, (cosine * common).real),)
 
 
 def _as_product(matrix: Matrix, wires: Qubits) -> list[Call]:

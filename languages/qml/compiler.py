@@ -19,7 +19,15 @@ from ketway.ir.errors import KetwayError
 from ketway.ir.gates import GATES
 from ketway.ir.operations import Box, Call, Qubits, qubits_of, relabel
 from ketway.languages.matrix_gates import calls_of, phase, preparing, with_control
-from ketway.languages.qml.orthogonality import Beside, ByCases, Proof, Shared, Turned, prove
+from ketway.languages.qml.orthogonality import (
+    Beside,
+    ByCases,
+    Proof,
+    Shared,
+    Turned,
+    factored,
+    prove,
+)
 from ketway.languages.qml.terms import (
     MAX_QUBITS,
     Application,
@@ -188,8 +196,9 @@ class _Builder:
     def _merge(self, control: int, then: Term, otherwise: Term, wires: Wires) -> Qubits:
         """An `ifo`: the branches' residues under the control, which then joins the result."""
         proof = prove(then, otherwise)
-        assert proof
         if isinstance(proof, ByCases):
+            proof = prove(factored(then), factored(otherwise))
+        if proof is None or isinstance(proof, ByCases):
             return self._merge_by_undoing(control, then, otherwise, wires)
         residues = list(_residues(proof))
         values = self._select(control, [t for t, _ in residues], [u for _, u in residues], wires)

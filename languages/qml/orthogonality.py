@@ -6,7 +6,7 @@ part of the result: it is the ψ for which t = ψ(l ⊗ |1>) and u = ψ(r ⊗ |0
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -64,6 +64,33 @@ Proof = Itself | Turned | Beside | Shared | ByCases
 def prove(t: Term, u: Term) -> Proof | None:
     """The terms must have been checked."""
     return _Prover().prove(t, u)
+
+
+def factored(term: Term) -> Term:
+    """The same value, with `ifo c then (k,t) else (k,u)` as `(k, ifo c then t else u)`.
+
+    Rule 2 then often serves where rule 4 was needed, and its circuit is far smaller.
+    """
+    match term:
+        case Pair():
+            return replace(term, left=factored(term.left), right=factored(term.right))
+        case Scaled():
+            return replace(term, term=factored(term.term))
+        case Conditional():
+            return _pulled_out(term, factored(term.then), factored(term.otherwise))
+    return term
+
+
+def _pulled_out(term: Conditional, t: Term, u: Term) -> Term:
+    if not isinstance(t, Pair) or not isinstance(u, Pair):
+        return term
+    is_left_common = t.left == u.left
+    a, b = (t.right, u.right) if is_left_common else (t.left, u.left)
+    if not (is_left_common or t.right == u.right) or a.uses != b.uses or not prove(a, b):
+        return term
+    choice = replace(term, then=a, otherwise=b, type=a.type, uses=term.condition.uses | a.uses)
+    rest, t = _pulled_out(choice, a, b), replace(t, uses=term.uses)
+    return replace(t, right=rest) if is_left_common else replace(t, left=rest)
 
 
 class _Prover:

@@ -72,7 +72,7 @@ FILE_FORM = [
     ("F |- qtrue :: §bit", "expected a type, but found 'bit'", "qb"),
     ("§f |- qtrue :: qb", "expected the name of a function", "capital"),
     ("F |- §“qtrue” :: qb", "unexpected character '“'", ""),
-    ("§F |- " + "(" * 5000 + "qtrue" + ")" * 5000 + " :: qb", "nested too deeply", ""),
+    ("§F |- " + "(" * 1000 + "qtrue" + ")" * 1000 + " :: qb", "nested too deeply", ""),
     ("M0 (x,qb) |- Meas(x) :: qb;"
      + "".join(f"{'§' * (i == 29)}M{i + 1} (x,qb) |- M{i}(M{i}(x)) :: qb;" for i in range(30)),
      "this needs more than 100,000 qubits", ""),

@@ -224,6 +224,7 @@ def test_w_state_is_a_sum_bracketed_into_pairs():
     circuit = load("""W |- sqrt(1/3) * (qtrue,(qfalse,qfalse)) + sqrt(2/3) *
         (hF * (qfalse,(qtrue,qfalse)) + hF * (qfalse,(qfalse,qtrue))) :: qb*qb*qb""")
     close(ketway.isometry(circuit), basis_map(dict.fromkeys(["100", "010", "001"], 3**-0.5)))
+    assert circuit.num_qubits == 3
 
 
 @pytest.mark.parametrize("states", ["010 110 000 100", "101 011 100 000", "111 001 010 100"])
