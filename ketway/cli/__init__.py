@@ -17,6 +17,7 @@ from ketway.cli.messages import ReportingGroup
 from ketway.cli.run import run
 from ketway.cli.show import show
 from ketway.cli.transpile import transpile
+from ketway.cli.verify import verify
 
 
 @click.group(cls=ReportingGroup, context_settings={"help_option_names": ["-h", "--help"]})
@@ -27,6 +28,7 @@ def main() -> None:
 
 main.add_command(transpile)
 main.add_command(run)
+main.add_command(verify)
 main.add_command(check)
 main.add_command(count)
 main.add_command(show)

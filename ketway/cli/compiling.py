@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import ketway
 from ketway.cli.messages import plural, working
 from ketway.ir.counts import count
+
+if TYPE_CHECKING:
+    from ketway.transpile.verify.proof import Proof
+
+_SUFFIXES = {"qir": "ll", "qir-bc": "bc", "quipper": "quip"}
 
 
 def compile_program(
@@ -14,6 +20,25 @@ def compile_program(
 ) -> ketway.Compilation:
     with working("compiling"):
         return ketway.compile(circuit, device, **options)
+
+
+def check_written(circuit: ketway.Circuit, chunks: Sequence[str | bytes], to: str) -> str:
+    """Reads the output back, and says how it compares with the circuit. Raises if it differs."""
+    from ketway.transpile.verify.equivalence.written import check_read_back
+
+    content = b"".join(chunk.encode() if isinstance(chunk, str) else chunk for chunk in chunks)
+    with working("checking the output"):
+        read = ketway.loads(content, name=f"<output>.{_SUFFIXES.get(to, 'qasm')}")
+        return check_read_back(
+            circuit, read, is_qasm=to.startswith("qasm"), is_qir=to.startswith("qir")
+        )
+
+
+def proof_summary(proof: Proof, text: str) -> str:
+    return (
+        f"proved: {plural(proof.steps, 'step')}, with an error of at most {proof.error_bound:.1e}; "
+        f"the text as written is {text}"
+    )
 
 
 def summary(source: ketway.Circuit, result: ketway.Compilation) -> str:

@@ -65,7 +65,7 @@ def _distinct(_: click.Context, __: click.Parameter, bindings: Sequence[Binding]
     return values
 
 
-def _not_nan(_: click.Context, __: click.Parameter, value: float) -> float:
+def not_nan(_: click.Context, __: click.Parameter, value: float) -> float:
     if math.isnan(value):
         raise click.BadParameter("nan is not a number.")
     return value
@@ -73,6 +73,11 @@ def _not_nan(_: click.Context, __: click.Parameter, value: float) -> float:
 
 def program_options(command: Command) -> Command:
     """Adds the arguments of `load_program`."""
+    return click.argument("file")(source_options(command))
+
+
+def source_options(command: Command) -> Command:
+    """Adds those of them that are options."""
     command = click.option(
         "-p",
         "--parameter",
@@ -82,10 +87,9 @@ def program_options(command: Command) -> Command:
         callback=_distinct,
         help="Give an input of the program a value, as in theta=pi/4. May be repeated.",
     )(command)
-    command = click.option(
+    return click.option(
         "--entry", metavar="NAME", help="The definition to take, if FILE has several."
     )(command)
-    return click.argument("file")(command)
 
 
 def load_program(file: str, parameters: dict[str, Value], entry: str | None) -> ketway.Circuit:
@@ -111,7 +115,7 @@ def compiler_options(command: Command) -> Command:
             type=click.FloatRange(0, 1, max_open=True),
             default=1e-9,
             show_default=True,
-            callback=_not_nan,
+            callback=not_nan,
             help="The infidelity allowed in replacing a block. 0 is exact.",
         ),
         click.option(

@@ -13,7 +13,7 @@ import click
 from click.core import ParameterSource
 
 import ketway
-from ketway.cli.compiling import compile_program, summary
+from ketway.cli.compiling import check_written, compile_program, proof_summary, summary
 from ketway.cli.messages import say
 from ketway.cli.options import compiler_options, load_program, program_options
 from ketway.cli.output import STANDARD_STREAM, Destination, json_text
@@ -36,6 +36,7 @@ _FORMAT_BY_SUFFIX = {".ll": "qir", ".bc": "qir-bc", ".quip": "quipper"}
 )
 @click.option("-o", "--output", metavar="OUT", default=STANDARD_STREAM, help="The file to write.")
 @click.option("--report", metavar="R.json", help="Write the layouts and counts as JSON.")
+@click.option("--verify", is_flag=True, help="Prove the result, and write nothing if that fails.")
 @compiler_options
 @click.option(
     "--seed", type=click.IntRange(0, 2**63 - 1), default=0, metavar="N", help="Seeds the search."
@@ -92,10 +93,17 @@ def transpile(
         program_file = files.enter_context(Destination(output))
         report_file = None if report is None else files.enter_context(Destination(report))
         result = compile_program(fitted, target, **options)
-        program_file.write(_render(result.circuit, to, qir_version, qir_consumer, qir_profile))
+        chunks = _render(result.circuit, to, qir_version, qir_consumer, qir_profile)
+        figures, lines = result.report() if report_file else {}, [summary(circuit, result)]
+        if result.proof:
+            chunks = list(chunks)
+            text = check_written(result.circuit, chunks, to)
+            figures.get("verification", {})["text"] = text
+            lines.append(proof_summary(result.proof, text))
+        program_file.write(chunks)
         if report_file:
-            report_file.write([json_text(result.report())])
-    say(summary(circuit, result))
+            report_file.write([json_text(figures)])
+    say("\n".join(lines))
 
 
 def _render(

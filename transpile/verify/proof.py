@@ -154,8 +154,8 @@ class _Prover:
 
     def _check_inner_block(self, source: Block, compiled: Block) -> None:
         """Nothing at all may pass an operation that can leave the block."""
-        stretches = zip(_stretches(source), _stretches(compiled), strict=True)
-        for (straight, leaving), (compiled_straight, compiled_leaving) in stretches:
+        pairs = zip(stretches(source), stretches(compiled), strict=True)
+        for (straight, leaving), (compiled_straight, compiled_leaving) in pairs:
             if straight or compiled_straight:
                 in_place = range(self.width)
                 self._check_block(straight, compiled_straight, in_place, in_place)
@@ -163,7 +163,7 @@ class _Prover:
                 self._check_operation(leaving, compiled_leaving)
 
 
-def _stretches(block: Block) -> Iterator[tuple[Block, Operation | None]]:
+def stretches(block: Block) -> Iterator[tuple[Block, Operation | None]]:
     start = 0
     for index, op in enumerate(block):
         if _can_leave(op):

@@ -1,0 +1,1 @@
+"""Compares any two programs, with no evidence, by whichever method can decide."""

@@ -1,0 +1,207 @@
+"""Two programs with their qubits and bits lined up, and the answers that can be given."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from ketway.ir.circuit import Circuit, Layout, Ports
+from ketway.ir.classical import Bit, Variable
+from ketway.ir.errors import KetwayError, Place
+from ketway.ir.expand import expand
+from ketway.ir.gate_run import GateRun
+from ketway.ir.operations import (
+    Barrier,
+    Block,
+    Delay,
+    Measure,
+    Note,
+    Operation,
+    Qubits,
+    Reset,
+    map_blocks,
+    qubits_of,
+    relabel,
+    tidy,
+)
+from ketway.ir.static import without_scopes
+from ketway.transpile.ending import split_ending
+
+_ONLY_BITS = "Only the bits are compared, and not what is left in the qubits."
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    answer: Literal["equivalent", "different", "undecided"]
+    reason: str
+    details: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return "\n  ".join([f"{self.answer}: {self.reason}", *self.details])
+
+
+@dataclass(frozen=True, slots=True)
+class Side:
+    """A program on the wires that it uses. Its tuples line up with those of the other side."""
+
+    width: int
+    body: Block
+    inputs: Qubits
+    """These start in any state, and all others in |0>."""
+    zeros: Qubits
+    """Other wires that may correspond."""
+    readout: Qubits
+    """Measured after `body`, into the bits at `Question.readout`."""
+    outputs: Qubits
+    """The wires whose states count besides."""
+    bits: tuple[Bit, ...]
+    results: tuple[Variable, ...]
+
+    @property
+    def gates(self) -> GateRun | None:
+        """The body, if it is nothing but gates with known angles."""
+        runs = [op for op in self.body if isinstance(op, GateRun)]
+        return GateRun.join(runs) if len(runs) == len(self.body) else None
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    source: Side
+    compiled: Side
+    readout: tuple[int, ...]
+    """Positions among the bits."""
+    caveats: tuple[str, ...]
+    """What the comparison leaves out."""
+    is_guess: bool
+    """Whether the layout is only a guess, so that a difference would show nothing."""
+
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        return self.source, self.compiled
+
+
+class _Wires(NamedTuple):
+    """As in `Side`."""
+
+    inputs: Qubits
+    zeros: Qubits
+    readout: Qubits
+    outputs: Qubits
+
+
+def line_up(
+    source: Circuit, compiled: Circuit, layout: Layout | None, assume_zero: bool
+) -> Question:
+    """`layout` places the source's qubits in `compiled`, in place of what its header says."""
+    bodies, positions, readouts = _split_readouts(source, compiled)
+    ours = _own_wires(source, readouts[0])
+    layout = layout or compiled.layout
+    is_wider = max(qubits_of(bodies[1]).union(readouts[1]), default=-1) >= source.num_qubits
+    is_placed = not layout and (is_wider or compiled.physical > source.physical)
+    has_ports = not layout and compiled.ports and len(compiled.ports.inputs) == len(ours.inputs)
+    caveats = []
+    if has_ports:
+        theirs = _own_wires(compiled, readouts[1])._replace(zeros=())
+        ours = ours._replace(zeros=())
+    elif not layout and positions and (is_placed or readouts[0] != readouts[1]):
+        ours, theirs = (_Wires((), readout, readout, ()) for readout in readouts)
+        caveats.append(
+            "The last measurements give no initial layout, so every qubit starts in |0>."
+        )
+        caveats.append(_ONLY_BITS)
+    else:
+        theirs = _placed(ours, _layout_of(source), layout or _layout_of(source), compiled.name)
+    if theirs.readout != readouts[1] or len(theirs.outputs) != len(ours.outputs):
+        ours, theirs = ours._replace(outputs=()), theirs._replace(readout=readouts[1], outputs=())
+        caveats.append(_ONLY_BITS)
+    if assume_zero:
+        ours, theirs = (w._replace(inputs=(), zeros=w.inputs + w.zeros) for w in (ours, theirs))
+        caveats.append("Every qubit starts in |0>.")
+    ours, theirs = _without_idle(ours, theirs, bodies)
+    sides = _compacted(source, bodies[0], ours), _compacted(compiled, bodies[1], theirs)
+    return Question(*sides, positions, tuple(caveats), is_placed and not (positions or has_ports))
+
+
+def bits_of(circuit: Circuit) -> tuple[Bit, ...]:
+    return tuple(Bit(r, index) for r in circuit.bit_registers for index in range(r.type.bits))
+
+
+def plain(circuit: Circuit) -> Block:
+    """The body without what cannot change a result, and with one qubit to each measurement."""
+
+    def pieces(op: Operation) -> Iterator[Operation]:
+        if isinstance(op, Measure):
+            yield from (Measure((q,), (bit,)) for q, bit in zip(op.qubits, op.bits, strict=True))
+        elif isinstance(op, Reset):
+            yield from (Reset((q,)) for q in op.qubits)
+        elif not isinstance(op, Barrier | Delay | Note):
+            yield map_blocks(op, stripped)
+
+    def stripped(block: Block) -> Block:
+        return tidy(piece for op in block for piece in pieces(op))
+
+    return stripped(without_scopes(expand(circuit).body))
+
+
+def _layout_of(circuit: Circuit) -> Layout:
+    return circuit.layout or Layout(*[tuple(range(circuit.num_qubits))] * 2)
+
+
+def _own_wires(circuit: Circuit, readout: Qubits) -> _Wires:
+    layout = _layout_of(circuit)
+    ports = circuit.ports or Ports(layout.initial, layout.final)
+    zeros = tuple(sorted(set(layout.initial) - set(ports.inputs)))
+    return _Wires(ports.inputs, zeros, readout, tuple(q for q in ports.outputs if q not in readout))
+
+
+def _placed(wires: _Wires, old: Layout, new: Layout, file: str) -> _Wires:
+    if len(new.initial) != len(old.initial):
+        message = f"the layout has {len(new.initial)} qubits, but the source has {len(old.initial)}"
+        raise KetwayError(message, Place(file))
+    start = dict(zip(old.initial, new.initial, strict=True))
+    end = dict(zip(old.final, new.final, strict=True))
+    tables = zip(wires, (start, start, end, end), strict=True)
+    return _Wires(*(tuple(table[q] for q in qubits if q in table) for qubits, table in tables))
+
+
+def _without_idle(ours: _Wires, theirs: _Wires, bodies: list[Block]) -> list[_Wires]:
+    """Leaves out each qubit that goes from an input to the same output untouched on both sides."""
+    busy = [qubits_of(body) for body in bodies]
+    starts, ends = (set(zip(ours[i], theirs[i], strict=True)) for i in (0, 3))
+    idle = [(a, b) for a, b in starts & ends if a not in busy[0] and b not in busy[1]]
+    gone = {a for a, _ in idle}, {b for _, b in idle}
+    return [
+        _Wires(*(tuple(q for q in qubits if q not in own) for qubits in wires))
+        for wires, own in zip((ours, theirs), gone, strict=True)
+    ]
+
+
+def _split_readouts(*circuits: Circuit) -> tuple[list[Block], tuple[int, ...], list[Qubits]]:
+    """If both end by measuring into the same bits: what comes before, those bits, and the qubits."""
+    bodies = [plain(circuit) for circuit in circuits]
+    (first, ours), (second, theirs) = map(_without_readout, bodies, map(bits_of, circuits))
+    if ours.keys() != theirs.keys():
+        return bodies, (), [(), ()]
+    positions = tuple(sorted(ours))
+    return [first, second], positions, [tuple(own[i] for i in positions) for own in (ours, theirs)]
+
+
+def _without_readout(body: Block, bits: tuple[Bit, ...]) -> tuple[Block, dict[int, int]]:
+    """The rest of the body, and the qubit that is measured last into each bit, by its position."""
+    rest, ending = split_ending(body)
+    positions: dict[Bit | None, int] = {bit: index for index, bit in enumerate(bits)}
+    last = [op for op in ending.operations if isinstance(op, Measure)]
+    readout = {positions[op.bits[0]]: op.qubits[0] for op in last if op.bits[0] in positions}
+    return (tidy(rest), readout) if len(set(readout.values())) == len(last) else (body, {})
+
+
+def _compacted(circuit: Circuit, body: Block, wires: _Wires) -> Side:
+    used = sorted(qubits_of(body).union(*wires))
+    table = [0] * (max(used, default=0) + 1)
+    for wire, qubit in enumerate(used):
+        table[qubit] = wire
+    moved = _Wires(*(tuple(table[q] for q in qubits) for qubits in wires))
+    results = tuple(v for v in circuit.variables if v.role == "output")
+    body = tuple(relabel(op, table) for op in body)
+    return Side(len(used), body, *moved, bits_of(circuit), results)
