@@ -159,9 +159,10 @@ class Reducer {
     node.product = std::make_unique<Matrix4>(node.matrix() * remove(first.back()).matrix());
   }
 
-  // A bound on what exchanging two nodes changes.
+  // A bound on what exchanging two nodes changes. Nothing passes one that may join a product.
   double commutator(const Node& a, const Node& b) const {
-    return a.product || b.product ? kUnproved : 2 * a.size * b.size * a.tilt_from(b);
+    if (multiplies_ && (a.unknown == kKnown || b.unknown == kKnown)) return kUnproved;
+    return 2 * a.size * b.size * a.tilt_from(b);
   }
 
   std::optional<int> find_match(const Node& node) const {

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
+from operator import not_
 from typing import Literal, NamedTuple
 
 from ketway.ir.circuit import Circuit, Layout, Ports
@@ -25,7 +27,7 @@ from ketway.ir.operations import (
     relabel,
     tidy,
 )
-from ketway.ir.static import without_scopes
+from ketway.ir.static import without_first_resets, without_scopes
 from ketway.transpile.ending import split_ending
 
 _ONLY_BITS = "Only the bits are compared, and not what is left in the qubits."
@@ -98,7 +100,7 @@ def line_up(
     ours = _own_wires(source, readouts[0])
     layout = layout or compiled.layout
     is_wider = max(qubits_of(bodies[1]).union(readouts[1]), default=-1) >= source.num_qubits
-    is_placed = not layout and (is_wider or compiled.physical > source.physical)
+    is_placed = not layout and (is_wider or compiled.physical > source.physical or bool(compiled.ports))
     has_ports = not layout and compiled.ports and len(compiled.ports.inputs) == len(ours.inputs)
     caveats = []
     if has_ports:
@@ -115,10 +117,12 @@ def line_up(
     if theirs.readout != readouts[1] or len(theirs.outputs) != len(ours.outputs):
         ours, theirs = ours._replace(outputs=()), theirs._replace(readout=readouts[1], outputs=())
         caveats.append(_ONLY_BITS)
-    if assume_zero:
-        ours, theirs = (w._replace(inputs=(), zeros=w.inputs + w.zeros) for w in (ours, theirs))
-        caveats.append("Every qubit starts in |0>.")
     ours, theirs = _without_idle(ours, theirs, bodies)
+    if assume_zero:
+        caveats.append("Every qubit starts in |0>.")
+    fixed = [set(w.inputs) if assume_zero else _reset_first(b) for w, b in zip((ours, theirs), bodies, strict=True)]
+    ours, theirs = _with_zeros(ours, theirs, fixed)
+    bodies = [_from_zeros(body, wires.inputs) for body, wires in zip(bodies, (ours, theirs), strict=True)]
     sides = _compacted(source, bodies[0], ours), _compacted(compiled, bodies[1], theirs)
     return Question(*sides, positions, tuple(caveats), is_placed and not (positions or has_ports))
 
@@ -175,6 +179,31 @@ def _without_idle(ours: _Wires, theirs: _Wires, bodies: list[Block]) -> list[_Wi
         _Wires(*(tuple(q for q in qubits if q not in own) for qubits in wires))
         for wires, own in zip((ours, theirs), gone, strict=True)
     ]
+
+
+def _reset_first(body: Block) -> set[int]:
+    """The qubits whose input is thrown away."""
+    last = max((i for i, op in enumerate(body) if isinstance(op, Reset)), default=-1)
+    first_use = {q: op for op in reversed(body[: last + 1]) for q in qubits_of([op])}
+    return {q for q, op in first_use.items() if isinstance(op, Reset)}
+
+
+def _with_zeros(ours: _Wires, theirs: _Wires, fixed: list[set[int]]) -> list[_Wires]:
+    """Lets an input start in |0> if it is `fixed` on both sides."""
+    pairs = zip(ours.inputs, theirs.inputs, strict=True)
+    are_zero = [a in fixed[0] and b in fixed[1] for a, b in pairs]
+    return [
+        wires._replace(
+            inputs=tuple(compress(wires.inputs, map(not_, are_zero))),
+            zeros=(*wires.zeros, *compress(wires.inputs, are_zero)),
+        )
+        for wires in (ours, theirs)
+    ]
+
+
+def _from_zeros(body: Block, inputs: Qubits) -> Block:
+    """Without the resets of qubits that are still in the |0> that they started in."""
+    return tidy(without_first_resets((Measure(inputs, (None,) * len(inputs)), *body))[1:])
 
 
 def _split_readouts(*circuits: Circuit) -> tuple[list[Block], tuple[int, ...], list[Qubits]]:

@@ -24,7 +24,7 @@ from ketway.transpile.verify.equivalence.question import Question, Side, Verdict
 SAMPLES = 8
 _WIDEST = 24
 _MOST_INPUTS = 10
-_NUMPY_UPDATES, _AER_UPDATES = 2**30, 2**35
+_NUMPY_UPDATES, _AER_UPDATES = 2**28, 2**34
 """The amplitude updates that each may be asked for, which take some seconds."""
 _NAMED_STATES = {"0": (0, 0), "+": (np.pi / 2, 0), "1": (np.pi, 0), "i": (np.pi / 2, np.pi / 2)}
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
-from ketway.ir.circuit import Circuit
+from ketway.ir.circuit import Circuit, Ports
 from ketway.ir.readout import with_measurements
 from ketway.transpile.verify.equivalence.decide import compare
 from ketway.transpile.verify.lineage import LARGEST_ROUNDING
@@ -26,7 +26,8 @@ def check_read_back(circuit: Circuit, read: Circuit, *, is_qasm: bool, is_qir: b
         ours, theirs = replace(ours, ports=None), replace(theirs, ports=None)
     else:
         # Quipper's wires are named afresh as they begin, so only its ports say which is which.
-        ours = replace(ours, num_qubits=circuit.num_qubits)
+        ports = circuit.ports or (circuit.layout and Ports(*astuple(circuit.layout)))
+        ours = replace(ours, num_qubits=circuit.num_qubits, ports=ports)
     verdict = compare(ours, theirs, within=LARGEST_ROUNDING)
     if is_qir and verdict.answer != "equivalent":
         # A QIR program starts from |0>, and so may be written without its first resets.
