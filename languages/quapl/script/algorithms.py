@@ -15,7 +15,9 @@ def fourier(width: int) -> Stage:
     stages = []
     for wire in range(width):
         stages.append(stage(wire, H))
-        stages += (stage([other, wire], rotations[other - wire]) for other in range(wire + 1, width))
+        stages += (
+            stage([other, wire], rotations[other - wire]) for other in range(wire + 1, width)
+        )
     return in_order(stages + [stage([wire, width - 1 - wire], SWAP) for wire in range(width // 2)])
 
 

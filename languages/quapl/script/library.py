@@ -32,7 +32,7 @@ from ketway.languages.quapl.script.values import (
     simple,
     single,
 )
-from ketway.languages.quapl.stages import Stage, gCTR, in_order, measurement, stage, template
+from ketway.languages.quapl.stages import Stage, gCTR, measurement, stage, template
 
 MAX_QUBITS = 2**16
 
