@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 
 from ketway._native import passes
 from ketway.ir.gate_run import Columns
@@ -33,7 +32,7 @@ def solve(problem: Problem) -> Solution:
             break
     assert best
     rows = _written(problem, best.circuit)
-    histories = _history(problem, best)
+    histories = [best.circuit.history]
     return Solution([rows], best.initial, best.circuit.exits, best.error, best.gates, histories)
 
 
@@ -42,7 +41,7 @@ def _solve_in_parts(problem: Problem, level: int) -> Solution:
     whole = _draft(problem, level, variant=0)
     parts, error = passes.split(whole.circuit, LONGEST_PART), whole.error
     size = scale(whole.gates) / len(parts)
-    histories = _history(problem, whole)
+    histories = [whole.circuit.history]
     del whole
     chunks: list[Columns] = []
     initial: list[int] = []
@@ -57,7 +56,7 @@ def _solve_in_parts(problem: Problem, level: int) -> Solution:
             own = replace(own, start=sites, pinned=True)
         best = Search(own, level, size).best([_candidate(own, part, 0)], None)
         chunks.append(_written(own, best.circuit))
-        histories += _history(problem, best)
+        histories.append(best.circuit.history)
         initial, sites, gates = initial or best.initial, best.circuit.exits, gates + best.gates
     return Solution(chunks, initial, sites, error, gates, histories)
 
@@ -71,8 +70,9 @@ def _drafts(problem: Problem, level: int, known: list[Candidate]) -> list[Candid
 
 def _draft(problem: Problem, level: int, variant: int) -> Candidate:
     settings = problem.settings
-    lower = partial(passes.lower, record=True) if settings.verify else passes.lower
-    circuit = lower(problem.rows, problem.width, level > 0, settings.assume_zero, variant)
+    circuit = passes.lower(
+        problem.rows, problem.width, level > 0, settings.assume_zero, variant, settings.verify
+    )
     if level == 0:
         return _candidate(problem, circuit, 0)
     if settings.assume_zero:
@@ -99,10 +99,6 @@ def _from_zero(problem: Problem, circuit: passes.Circuit) -> passes.Circuit:
 def _candidate(problem: Problem, circuit: passes.Circuit, error: float) -> Candidate:
     gates, depth = passes.cost(circuit, problem.rotation_price)
     return Candidate(circuit, list(range(problem.width)), error, gates, depth)
-
-
-def _history(problem: Problem, candidate: Candidate) -> list[passes.History | None]:
-    return [candidate.circuit.history] if problem.settings.verify else []
 
 
 def _written(problem: Problem, circuit: passes.Circuit) -> Columns:

@@ -100,7 +100,9 @@ def line_up(
     ours = _own_wires(source, readouts[0])
     layout = layout or compiled.layout
     is_wider = max(qubits_of(bodies[1]).union(readouts[1]), default=-1) >= source.num_qubits
-    is_placed = not layout and (is_wider or compiled.physical > source.physical or bool(compiled.ports))
+    is_placed = not layout and (
+        is_wider or compiled.physical > source.physical or bool(compiled.ports)
+    )
     has_ports = not layout and compiled.ports and len(compiled.ports.inputs) == len(ours.inputs)
     caveats = []
     if has_ports:
@@ -120,9 +122,14 @@ def line_up(
     ours, theirs = _without_idle(ours, theirs, bodies)
     if assume_zero:
         caveats.append("Every qubit starts in |0>.")
-    fixed = [set(w.inputs) if assume_zero else _reset_first(b) for w, b in zip((ours, theirs), bodies, strict=True)]
+    fixed = [
+        set(w.inputs) if assume_zero else _reset_first(b)
+        for w, b in zip((ours, theirs), bodies, strict=True)
+    ]
     ours, theirs = _with_zeros(ours, theirs, fixed)
-    bodies = [_from_zeros(body, wires.inputs) for body, wires in zip(bodies, (ours, theirs), strict=True)]
+    bodies = [
+        _from_zeros(body, wires.inputs) for body, wires in zip(bodies, (ours, theirs), strict=True)
+    ]
     sides = _compacted(source, bodies[0], ours), _compacted(compiled, bodies[1], theirs)
     return Question(*sides, positions, tuple(caveats), is_placed and not (positions or has_ports))
 

@@ -1,0 +1,318 @@
+"""The proof fails, at the right step, when any stage, layout or piece of evidence is spoilt."""
+
+import random
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import Operator
+
+import ketway
+from ketway._native import checker, passes
+from ketway.ir.circuit import Layout
+from ketway.ir.gate_run import GateRun
+from ketway.ir.gates import GATES
+from ketway.ir.operations import Barrier, If, Measure, SymbolicGate, map_blocks, walk
+from ketway.transpile.pipeline import compile_with_evidence
+from ketway.transpile.problem import Settings
+from ketway.transpile.verify.proof import prove
+from support.campaign import distance as simulated_distance
+from support.campaign import random_case
+from support.compiled import circuit_of, distance, random_steps
+from support.oracle import qiskit_circuit
+
+ZZ, OMITTED, TURN, FENCE = GATES["rzz"].code, 250, 251, 254
+SHAPES = {
+    ZZ: (2, 1),
+    GATES["swap"].code: (2, 0),
+    OMITTED: (2, 1),
+    TURN: (1, 4),
+    253: (1, 0),
+    FENCE: (2, 0),
+}
+BRANCHING = """include "stdgates.inc"; input float a; qubit[3] q; bit[2] c;
+h q[0]; cx q[0], q[2]; rz(a) q[2]; c[0] = measure q[0];
+if (c[0]) { ccx q[0], q[1], q[2]; } else { ry(0.3) q[1]; }
+cx q[1], q[2]; c[1] = measure q[2]; c[0] = measure q[1];"""
+
+
+def compiled(circuit, device, effort=1, seed=0, tolerance=1e-9, assume_zero=False):
+    settings = Settings(effort, seed, tolerance, assume_zero, verify=True)
+    return compile_with_evidence(circuit, device, settings)[1:]
+
+
+@cache
+def subject(name):
+    rng = random.Random(name)
+    width, device, length = {"wide": (100, "heavy-hex", 60), "full": (5, "full", 40)}.get(
+        name, (5, "grid:3x2", 20)
+    )
+    steps = [("ry", [q], [1.0]) for q in range(width)]
+    for family in "logic", "clifford+t", "phases", "blocks":
+        steps += random_steps(rng, width, length, family)
+    steps += [("rzz", (0, width - 1), [2e-5])]
+    return compiled(
+        circuit_of(width, steps), ketway.Device.load(device), 1 if name == "wide" else 2
+    )
+
+
+def unpacked(rows):
+    wires, angles = iter(rows[1].tolist()), iter(rows[2].tolist())
+    return [
+        (
+            code,
+            *(
+                [next(column) for _ in range(n)]
+                for column, n in zip((wires, angles), SHAPES[code], strict=True)
+            ),
+        )
+        for code in rows[0].tolist()
+    ]
+
+
+def packed(ops):
+    codes, wires, angles = zip(*ops, strict=True)
+    return np.array(codes, np.uint8), np.concatenate(wires).astype(np.int32), np.concatenate(angles)
+
+
+def is_tilt(op):
+    return op[0] == TURN and abs(op[2][1]) + abs(op[2][2]) > 0.1
+
+
+def is_large_zz(op):
+    return op[0] == ZZ and abs(op[2][0]) > 0.1
+
+
+def drop_a_gate(ops, rng):
+    del ops[rng.choice([i for i, op in enumerate(ops) if is_large_zz(op) or is_tilt(op)])]
+
+
+def move_an_angle(ops, rng):
+    rng.choice([op for op in ops if op[0] == ZZ])[2][0] += 1e-3
+
+
+def exchange_two_gates(ops, rng):
+    latest, pairs = {}, []
+    for index, op in enumerate(ops):
+        pairs += [
+            (latest[w], index)
+            for w in op[1]
+            if w in latest and is_large_zz(op) and is_tilt(ops[latest[w]])
+        ]
+        latest |= dict.fromkeys(op[1], index)
+    tilt, zz = rng.choice(pairs)
+    ops.insert(zz, ops.pop(tilt))
+
+
+def with_stage(evidence, index, **changes):
+    (block,) = evidence.blocks
+    stages = (
+        *block.whole[:index],
+        replace(block.whole[index], **changes),
+        *block.whole[index + 1 :],
+    )
+    return replace(evidence, blocks=(replace(block, whole=stages),))
+
+
+def exchanged(wires):
+    return (wires[1], wires[0], *wires[2:])
+
+
+def assert_refused(claim, evidence, reason):
+    with pytest.raises(ketway.KetwayError, match=f"failed verification: .*{reason}"):
+        prove(claim, evidence)
+
+
+def test_the_subjects_are_proved_and_take_in_every_kind_of_stage():
+    names = set()
+    for claim, evidence in map(subject, ["small", "full", "wide"]):
+        assert prove(claim, evidence).error_bound < 1e-4
+        names |= {stage.name for stage in evidence.blocks[0].whole}
+
+    assert names >= {"lower", "cancel", "drop_tiny_rotations", "route", "polish", "pack_layers"}
+
+
+@pytest.mark.parametrize("mutate", [drop_a_gate, move_an_angle, exchange_two_gates])
+@pytest.mark.parametrize("name", ["small", "full", "wide"])
+def test_a_wrong_gate_is_caught_at_its_own_stage(name, mutate):
+    claim, evidence = subject(name)
+    for index, stage in enumerate(evidence.blocks[0].whole):
+        for column in ["rows", "log"] if index and len(stage.log[0]) else ["rows"]:
+            ops = unpacked(getattr(stage, column))
+            mutate(ops, random.Random(index))
+            assert_refused(claim, with_stage(evidence, index, **{column: packed(ops)}), stage.name)
+
+
+@pytest.mark.parametrize("name", ["small", "full", "wide"])
+def test_a_wrong_layout_is_caught_at_its_own_stage(name):
+    claim, evidence = subject(name)
+    for index, stage in enumerate(evidence.blocks[0].whole):
+        assert_refused(claim, with_stage(evidence, index, exits=exchanged(stage.exits)), stage.name)
+        assert_refused(claim, with_stage(evidence, index, exits=[0] * len(stage.exits)), "layout")
+        if stage.name == "route":
+            assert_refused(
+                claim, with_stage(evidence, index, starts=exchanged(stage.starts)), "route"
+            )
+
+
+@pytest.mark.parametrize("name", ["small", "wide"])
+def test_a_wrong_reported_layout_is_caught(name):
+    claim, evidence = subject(name)
+    initial, final = claim.layout.initial, claim.layout.final
+    for layout in Layout(exchanged(initial), final), Layout(initial, exchanged(final)):
+        assert_refused(replace(claim, layout=layout), evidence, "another layout")
+        both = replace(claim, layout=layout, compiled=replace(claim.compiled, layout=layout))
+        assert_refused(both, evidence, "(layout|write_native)")
+
+
+def test_an_approximation_must_be_reported():
+    claim, evidence = subject("small")
+    smaller = replace(claim, approximation_error=claim.approximation_error / 2)
+
+    assert_refused(smaller, evidence, "more than is reported")
+
+
+def test_malformed_evidence_is_refused():
+    claim, evidence = subject("small")
+    codes, wires, angles = evidence.blocks[0].whole[1].rows
+    for rows in (
+        (codes, wires[:-1], angles),
+        (codes, wires + 100, angles),
+        (codes, wires * 0, angles),
+        (codes, wires, angles * np.nan),
+        (codes + 100, wires, angles),
+    ):
+        assert_refused(claim, with_stage(evidence, 1, rows=rows), "malformed")
+    assert_refused(claim, replace(evidence, blocks=()), "no evidence")
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"gates": frozenset({"cx", "rz", "sx", "x"})}, "no gate 'cz'"),
+        ({"couplers": frozenset({(0, 1)})}, "no edge"),
+        ({"dead": frozenset({1, 2})}, "no working qubit"),
+        ({"one_way": frozenset((a, b) for a in range(6) for b in range(6))}, "no edge"),
+    ],
+)
+def test_a_circuit_that_the_device_cannot_run_is_refused(change, reason):
+    claim, evidence = subject("small")
+
+    assert_refused(replace(claim, device=replace(claim.device, **change)), evidence, reason)
+
+
+def rewritten(block, change):
+    return tuple(
+        new for op in block for new in change(map_blocks(op, lambda b: rewritten(b, change)))
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "change"),
+    [
+        (If, lambda op: [replace(op, then=op.otherwise, otherwise=op.then)]),
+        (If, lambda op: [replace(op, otherwise=())]),
+        (If, lambda op: [replace(op, condition=-op.condition)]),
+        (If, lambda op: []),
+        (If, lambda op: [op, Barrier((0,))]),
+        (Measure, lambda op: [replace(op, bits=(None,))]),
+        (Measure, lambda op: [replace(op, qubits=((op.qubits[0] + 1) % 3,))]),
+        (SymbolicGate, lambda op: [replace(op, angles=(-op.angles[0],))]),
+        (SymbolicGate, lambda op: [replace(op, angles=(op.angles[0] * 2,))]),
+    ],
+)
+def test_a_change_to_control_flow_or_an_unknown_angle_is_caught(kind, change):
+    claim, evidence = compiled(ketway.loads(BRANCHING), ketway.Device.load("line:3"))
+    body = rewritten(claim.compiled.body, lambda op: change(op) if isinstance(op, kind) else [op])
+
+    assert_refused(replace(claim, compiled=replace(claim.compiled, body=body)), evidence, "")
+
+
+def test_a_measurement_may_not_be_moved_past_the_branch_that_reads_it():
+    claim, evidence = compiled(ketway.loads(BRANCHING), None)
+    first = next(op for op in evidence.body if isinstance(op, Measure))
+    body = tuple(op for op in evidence.body if op is not first)
+
+    assert_refused(
+        claim, replace(evidence, body=body, ending=(first, *evidence.ending)), "depends on"
+    )
+
+
+def mutated_output(circuit, rng):
+    target = rng.choice([op for op in walk(circuit.body) if isinstance(op, GateRun)])
+    steps = [(gate.name, qubits, list(angles)) for gate, qubits, angles in target]
+    index = rng.choice([rng.randrange(len(steps)), len(steps) - 1])
+    if steps[index][2] and rng.random() < 0.5:
+        steps[index][2][0] += 1e-3
+    elif index and rng.random() < 0.5:
+        steps.insert(index - 1, steps.pop(index))
+    else:
+        del steps[index]
+    body = rewritten(circuit.body, lambda op: [GateRun.of(steps) if op is target else op])
+    return replace(circuit, body=body)
+
+
+def test_the_only_mutants_of_an_output_that_pass_are_those_that_keep_its_meaning():
+    verdicts = []
+    for case in map(random_case, range(1000, 1040)):
+        claim, evidence = compiled(
+            ketway.loads(case.text), case.device, **case.options | {"effort": 1}
+        )
+        has_gates = any(isinstance(op, GateRun) for op in walk(claim.compiled.body))
+        for seed in range(5 * has_gates):
+            mutant = mutated_output(claim.compiled, random.Random(seed))
+            try:
+                bound = prove(replace(claim, compiled=mutant), evidence).error_bound
+            except ketway.KetwayError:
+                verdicts.append("caught")
+                continue
+            verdicts.append("harmless")
+            assert (
+                simulated_distance(case, mutant, claim.layout.initial, claim.layout.final)
+                < bound + 1e-9
+            )
+
+    assert verdicts.count("caught") > 100
+    assert verdicts.count("harmless") > 5
+
+
+def with_substitutes(steps, log):
+    circuit, ops = QuantumCircuit(4), iter(unpacked(log))
+    for step in steps:
+        if step[0] != "ccx":
+            circuit.compose(qiskit_circuit(GateRun.of([step]), 4), inplace=True)
+            continue
+        while (op := next(ops))[0] != FENCE:
+            code, wires, values = op[0], [step[1][w] for w in op[1]], op[2]
+            if code == ZZ:
+                circuit.rzz(*values, *wires)
+            elif code == TURN:
+                w, x, y, z = values
+                circuit.unitary([[w - 1j * z, -y - 1j * x], [y - 1j * x, w + 1j * z]], wires)
+    return Operator(circuit).data
+
+
+def test_toffolis_with_phases_pass_only_where_the_phases_do_cancel():
+    """The substitutes are chosen for one circuit, and offered for one with a gate more."""
+    passed = []
+    for seed in range(120):
+        rng = random.Random(seed)
+        names = rng.choices(["ccx", "ccx", "ccx", "cx", "x", "h", "swap"], k=4)
+        half = [(name, rng.sample(range(4), GATES[name].num_qubits), []) for name in names]
+        steps, assume_zero = half + (half[::-1] if seed % 2 else rng.sample(half, 4)), seed % 5 == 0
+        log = passes.lower(
+            GateRun.of(steps).columns, 4, True, assume_zero, seed, True
+        ).history.log()
+        extra = rng.choice(["h", "x", "cx", "cz", "sx"])
+        steps.insert(rng.randint(0, 8), (extra, rng.sample(range(4), GATES[extra].num_qubits), []))
+
+        bound = checker.read_substituted(GateRun.of(steps).columns, 4, log, assume_zero).error
+
+        inputs = slice(1 if assume_zero else None)
+        exact = Operator(qiskit_circuit(GateRun.of(steps), 4)).data
+        assert distance(exact[:, inputs], with_substitutes(steps, log)[:, inputs]) < bound + 1e-9
+        passed.append(bound < 1e-9)
+
+    assert 20 < sum(passed) < 100
