@@ -10,18 +10,17 @@
 #include <utility>
 
 #include "passes/hash_set.h"
-#include "passes/tune.h"
 
 namespace ketway {
 namespace {
 
-TUNE(kHorizon, 5);
-TUNE(kScale, 3);
-TUNE(kOffset, 1.1);
-TUNE(kDepthWeight, 0.007);
-
-TUNE(kNoise, 0.05);
-TUNE(kTaskScale, 1.05);
+// A task with more than this many before it is not near the front.
+constexpr int kHorizon = 5;
+// The price of a task whose wires are one swap apart.
+constexpr float kOneSwap = 2.8f;
+// The average is overstated, more so near the front, which favours states that get tasks done.
+constexpr float kFarMarkup = 1.12f, kNearMarkup = 1.22f;
+constexpr float kDepthWeight = 0.007f, kNoise = 0.05f;
 // After this many swaps that finish no task, only the nearest task is worked on.
 constexpr int kPatience = 12;
 
@@ -52,15 +51,15 @@ class Beam {
         graph_(graph),
         options_(options),
         random_(options.seed),
-        horizon_(int(kHorizon)),
+
         states_(options.width),
         children_(options.width),
         marks_(schedule.firsts.size()) {
-    for (float weight = 1; int(weights_.size()) <= horizon_; weight *= options.style.decay)
+    for (float weight = 1; int(weights_.size()) <= kHorizon; weight *= options.style.decay)
       weights_.push_back(weight);
     for (int d = 0; d <= graph.size(); ++d) {
-      const float needed = d < 2 ? 0 : kScale * std::pow(float(d - 1), options.style.power);
-      excess_.push_back(needed - kOffset * options.task_price);
+      const float needed = d < 2 ? 0 : kOneSwap * std::pow(float(d - 1), options.style.power);
+      excess_.push_back(needed - kNearMarkup * options.task_price);
     }
   }
 
@@ -127,7 +126,7 @@ class Beam {
     const int depth =
         std::max(progress.depth(),
                  std::max(progress.clock(swap.from), progress.clock(swap.to)) + quote.price);
-    const float rest = kTaskScale * options_.task_price * float(progress.tasks_left()) +
+    const float rest = kTaskOneSwap * options_.task_price * float(progress.tasks_left()) +
                        state.outlook + gain(progress, swap.from, swap.to) +
                        gain(progress, swap.to, swap.from);
     const float score =
@@ -167,11 +166,11 @@ class Beam {
     const auto offer = [&](const Stop& stop, int rank) {
       const Progress::Cursor& other = progress.cursor(stop.partner);
       rank = std::max(rank, stop.partner_start - other.done);
-      if (rank <= horizon_) visit(stop.partner, other.site, weights_[rank]);
+      if (rank <= kHorizon) visit(stop.partner, other.site, weights_[rank]);
     };
     const Stop* stop = &schedule_.stops[cursor.open];
     for_each_bit(cursor.pending, 0, [&](int bit) { offer(stop[bit], 0); });
-    for (stop += stop->group_size; stop->start - cursor.done <= horizon_; ++stop) {
+    for (stop += stop->group_size; stop->start - cursor.done <= kHorizon; ++stop) {
       offer(*stop, stop->start - cursor.done);
     }
   }
@@ -233,7 +232,7 @@ class Beam {
   const Graph& graph_;
   const BeamOptions options_;
   Random random_;
-  const int horizon_;
+
   std::vector<float> weights_;  // by the number of tasks that must come first
   std::vector<float> excess_;   // what a task costs above the average, by distance
   std::vector<State> states_, children_;

@@ -4,20 +4,16 @@
 
 #include <utility>
 
-#include "passes/tune.h"
-
 namespace ketway {
 namespace {
 
-TUNE(kHeat, 0.5);
-TUNE(kRepeat, 1);
-
+// The first temperature, as a share of the weight of a wire's bonds.
+constexpr float kHeat = 0.4f;
 struct Bond {
   Wire partner;
   float weight;
 };
 
-// Tasks on one pair can share swaps, so a bond grows more slowly than their number.
 std::vector<std::vector<Bond>> find_bonds(const Schedule& schedule, float fading) {
   std::vector<std::vector<Bond>> bonds(schedule.hub());
   std::vector<float> sums(schedule.hub() + 1);
@@ -30,8 +26,7 @@ std::vector<std::vector<Bond>> find_bonds(const Schedule& schedule, float fading
       if (sums[stop->partner] == 0) bonds[w].push_back({stop->partner, 0});
       sums[stop->partner] += weights[std::min<size_t>(stop->level, weights.size() - 1)];
     }
-    for (Bond& bond : bonds[w])
-      bond.weight = std::pow(std::exchange(sums[bond.partner], 0), kRepeat);
+    for (Bond& bond : bonds[w]) bond.weight = std::exchange(sums[bond.partner], 0);
   }
   return bonds;
 }

@@ -7,31 +7,24 @@
 
 #include "passes/parallel.h"
 #include "passes/routing/placement.h"
-#include "passes/tune.h"
 
 namespace ketway {
 namespace {
 
-TUNE(kSweeps, 25);
-TUNE(kDecay, 0.55);
-TUNE(kDecaySpread, 0.1);
-TUNE(kPower, 0.35);
-TUNE(kPowerSpread, 0.15);
-TUNE(kLateness, 0.2);
-TUNE(kFocus, 3.3);
-TUNE(kSweepShare, 2);
-TUNE(kScatteredPower, 0.8);
-TUNE(kPasses, 2);
-TUNE(kFirstWidth, 1.2);
-TUNE(kMostStarts, 64);
-TUNE(kDepthShare, 0.1);
-TUNE(kStrictGroup, 1);
-TUNE(kStrictEvery, 4);
+constexpr int kLeastSweeps = 25;
+constexpr int kPassesPerRound = 2;
+constexpr int kMostStarts = 128;
+// One start in this many keeps to the written order of the gates.
+constexpr int kStrictEvery = 4;
+// What a layer of depth is worth, in gates.
+constexpr float kDepthShare = 0.1f;
 constexpr int kWidestBeam = 2048;
-constexpr float kMostSweeps = 2000;
+constexpr int64_t kMostSweeps = 2000;
+// The runner-up is kept if the work allows this many passes, and it costs at most this share.
 constexpr int kRivalWork = 16;
 constexpr float kRivalShare = 1.1f;
 constexpr int kFinalists = 2;
+// For `anneal_placement`, in turn.
 constexpr float kFadings[] = {0.95f, 0.8f, 0.99f, 0.9f, 1};
 
 // A draft, ready to be routed in either direction.
@@ -52,12 +45,16 @@ struct Attempt {
 
 // Close-knit circuits like a strongly concave price, and scattered ones a nearly linear one.
 Style random_style(Random& random, bool scattered) {
-  const auto around = [&](float middle, float spread) {
-    return middle + spread * (2 * random.fraction() - 1);
+  const auto between = [&](float low, float high) {
+    return low + (high - low) * random.fraction();
   };
-  const float lateness = around(1, 0.8f);
-  return {around(kDecay, kDecaySpread), around(scattered ? kScatteredPower : kPower, kPowerSpread),
-          kLateness * lateness * lateness, std::max(1, int(around(kFocus, kFocus / 2)))};
+  const float root_lateness = between(0.15f, 1.2f);
+  return {
+      .decay = between(0.36f, 0.56f),
+      .power = scattered ? between(0.8f, 1.1f) : between(0.23f, 0.53f),
+      .lateness = root_lateness * root_lateness,
+      .focus = random.between(2, 4),
+  };
 }
 
 // One start on one course, and the best route that it has led to.
@@ -106,12 +103,12 @@ class Router {
   // Keeping to the written order of gates that commute can keep to a pattern that routes well.
   const Course& course_for(int entry) {
     const int draft = entry % int(drafts_.size()), turn = entry / int(drafts_.size());
-    const bool strict = (turn + 3 * draft) % int(kStrictEvery) == 3;
+    const bool strict = (turn + 3 * draft) % kStrictEvery == 3;
     std::unique_ptr<Course>& course = courses_[2 * draft + strict];
     if (course) return *course;
     course = std::make_unique<Course>(
         Course{draft, cost_of(*drafts_[draft], prices_).gates, {drafts_[draft]}});
-    const int largest_group = strict ? int(kStrictGroup) : kLargestGroup;
+    const int largest_group = strict ? 1 : kLargestGroup;
     course->schedules[0].emplace(*drafts_[draft], prices_, largest_group);
     if (options_.pinned || options_.work == 0) return *course;
     course->inverted = inverse(*drafts_[draft]);
@@ -141,9 +138,8 @@ class Router {
   }
 
   int sweeps(const Schedule& schedule) const {
-    const float share =
-        kSweepShare * float(options_.work) / float(field_.size() * (schedule.hub() + 1));
-    return int(kSweeps + std::min(share, kMostSweeps));
+    const int64_t share = 3 * options_.work / int64_t(field_.size() * (schedule.hub() + 1));
+    return kLeastSweeps + int(std::min(share, kMostSweeps));
   }
 
   Attempt attempt(Contender& contender, const Placement& start, bool backwards,
@@ -168,12 +164,11 @@ class Router {
   }
 
   void compete() {
-    const int passes = options_.pinned ? 1 : int(kPasses);
+    const int passes = options_.pinned ? 1 : kPassesPerRound;
     const auto affordable = [&](int rounds) {
       const int64_t starts = kFinalists << (rounds - 1);
       return starts <= kMostStarts &&
-             float(rounds * (passes + 1) * starts * field_[0].steps()) * kFirstWidth <=
-                 float(options_.work);
+             rounds * (passes + 1) * starts * field_[0].steps() <= options_.work;
     };
     int rounds = 1;
     while (!options_.pinned && affordable(rounds + 1)) ++rounds;
