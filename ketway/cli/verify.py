@@ -16,6 +16,7 @@ from ketway.ir.circuit import Layout
 from ketway.ir.classical import Value
 from ketway.ir.errors import KetwayError, Place
 from ketway.ir.qasm.read.limits import MAX_QUBITS
+from ketway.ir.readout import with_measurements
 from ketway.ir.source import read_bytes
 from ketway.ir.static import without_first_resets
 
@@ -59,6 +60,7 @@ def verify(
     programs = load_program(source, {}, entry), load_program(compiled, {}, None)
     ours, theirs = _bound(programs, parameters)
     if theirs.name.lower().endswith((".ll", ".bc")):
+        ours = with_measurements(ours) if ours.ports else ours
         # A QIR program starts from |0>, and so may be written without its first resets.
         ours, theirs = (replace(c, body=without_first_resets(c.body)) for c in (ours, theirs))
     with working("comparing"):

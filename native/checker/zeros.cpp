@@ -17,7 +17,8 @@ struct Follower {
 
   void add(const Gate& gate) {
     auto &a = states[gate.wires[0]], &b = states[gate.wires[1]];
-    if (gate.kind == Kind::kMatrix && a) a = gate.matrix * *a;
+    // Without normalising, a rounding error in the state's length would double with every move.
+    if (gate.kind == Kind::kMatrix && a) a = nearest_gate(gate.matrix * *a);
     if (gate.kind == Kind::kSwap) std::swap(a, b);
     if (gate.kind == Kind::kRotation) a = b = std::nullopt;
     result.gates.push_back(gate);
@@ -45,7 +46,6 @@ struct Follower {
     const size_t top = std::norm(m[0][0]) + std::norm(m[1][0]) > 0.5 ? 0 : 2;
     const Matrix2 moved = nearest_gate({{{m[top][0], m[top][2]}, {m[top + 1][0], m[top + 1][2]}}});
     const Matrix4 undone = tensor(identity<2>(), adjoint(moved)) * m;
-    // Both inputs count alike, or rounding errors in the state would double with every move.
     const Matrix2 left = preparing(undone[0][0] + undone[1][2], undone[2][0] + undone[3][2]);
     const Matrix4 product = tensor(left, moved);
     const double cost = distance(

@@ -15,6 +15,9 @@ from support.compiled import circuit_of, random_steps
 from support.oracle import qiskit_circuit
 
 TELEPORT = Path(__file__).parents[2] / "examples" / "teleport.qasm"
+# One gate in two forms, of which neither can be rewritten into the other.
+WHOLE = "ctrl(2) @ U(1, 2, 3) q[0], q[1], q[2];"
+TWO_HALVES = "ctrl(2) @ U(0, 0, 3) q[0], q[1], q[2]; ctrl(2) @ U(1, 2, 0) q[0], q[1], q[2];"
 
 
 def program(body, width=2):
@@ -197,17 +200,10 @@ def test_wide_clifford_circuits_are_decided_either_way(verify):
 
 def test_circuits_too_wide_for_a_channel_are_sampled(verify):
     layer = "ry(0.3) q; for int i in [1:13] cx q[i - 1], q[i];"
-    source = program(f"{layer} ccx q[0], q[1], q[2]; rx(1) q[2];", 14)
+    source = program(f"{layer} {TWO_HALVES}", 14)
 
-    assert (
-        verify(
-            source,
-            program(f"{layer} rx(1) q[2]; cx q[1], q[2]; negctrl @ cx q[0], q[1], q[2];", 14),
-            "--within 1e-9",
-        )[0]
-        == 0
-    )
-    assert verify(source, program(f"{layer} rx(1) q[2];", 14))[0] == 1
+    assert verify(source, program(f"{layer} {WHOLE}", 14))[1].startswith("equivalent: by sampling")
+    assert verify(source, program(layer, 14))[0] == 1
 
 
 def test_what_no_method_can_settle_is_undecided(verify):
@@ -220,13 +216,10 @@ def test_what_no_method_can_settle_is_undecided(verify):
 def test_qcec_decides_circuits_too_wide_to_simulate(verify):
     pytest.importorskip("mqt.qcec")
     layer = "t q; for int i in [1:39] cx q[i - 1], q[i];"
-    source = program(f"{layer} ccx q[0], q[1], q[2];", 40)
-    other = program(
-        f"{layer} ctrl(3) @ x q[3], q[0], q[1], q[2]; negctrl @ ccx q[3], q[0], q[1], q[2];", 40
-    )
+    source = program(f"{layer} {TWO_HALVES}", 40)
 
-    assert verify(source, other) == (0, "equivalent: proved by MQT QCEC\n")
-    assert verify(source, program(f"{layer} h q[2];", 40)) == (
-        1,
-        "different: shown by MQT QCEC's simulation\n",
+    assert verify(source, program(f"{layer} {WHOLE}", 40)) == (
+        0,
+        "equivalent: proved by MQT QCEC\n",
     )
+    assert verify(source, program(layer, 40)) == (1, "different: shown by MQT QCEC's simulation\n")

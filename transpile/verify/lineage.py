@@ -130,7 +130,8 @@ class Lineage:
         initial = [starts[wire] for wire in before.initial] if starts else before.initial
         after = self._placed(stage, stage.rows, initial)
         if not len(stage.log[0]):
-            self.step(stage.name, *self._using_zeros(stage.name, before, after), starts, first)
+            old, new = self._using_zeros(stage.name, before, after)
+            self.step(stage.name, old, new, starts, first)
             return after
         logged = self.step(
             stage.name, before, self._placed(stage, stage.log, initial), starts, first

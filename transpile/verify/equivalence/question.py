@@ -214,7 +214,7 @@ def _from_zeros(body: Block, inputs: Qubits) -> Block:
 
 
 def _split_readouts(*circuits: Circuit) -> tuple[list[Block], tuple[int, ...], list[Qubits]]:
-    """If both end by measuring into the same bits: what comes before, those bits, and the qubits."""
+    """If both end by measuring into the same bits: the rest of each, the bits, and the qubits."""
     bodies = [plain(circuit) for circuit in circuits]
     (first, ours), (second, theirs) = map(_without_readout, bodies, map(bits_of, circuits))
     if ours.keys() != theirs.keys():

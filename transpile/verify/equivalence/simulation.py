@@ -127,7 +127,12 @@ def _fewest(array: Matrix) -> Matrix:
     readouts, count, *shape = array.shape
     if count <= shape[0] * shape[1]:
         return array
-    return np.linalg.qr(array.reshape(readouts, count, -1), mode="r").reshape(readouts, -1, *shape)
+    return _triangle(array.reshape(readouts, count, -1)).reshape(readouts, -1, *shape)
+
+
+def _triangle(matrices: Matrix) -> Matrix:
+    """R, of each matrix's QR decomposition."""
+    return np.asarray(np.linalg.qr(matrices, mode="r"))
 
 
 def _ends(side: Side, inputs: Qubits) -> list[History]:
@@ -161,7 +166,7 @@ def _bound(effects: list[tuple[_Key, Matrix, Matrix]]) -> float:
 
 def _distances(ours: Matrix, theirs: Matrix) -> Matrix:
     """The share of the trace distance that each value of the readout has."""
-    r = np.linalg.qr(np.concatenate([_vectors(ours), _vectors(theirs)], axis=1).mT, mode="r")
+    r = _triangle(np.concatenate([_vectors(ours), _vectors(theirs)], axis=1).mT)
     signs = np.repeat([1, -1], ours.shape[1])
     return np.asarray(np.abs(np.linalg.eigvalsh(r * signs @ r.conj().mT)).sum(axis=1) / 2)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 from ketway.ir.circuit import Circuit, Ports
 from ketway.ir.readout import with_measurements
@@ -26,7 +26,8 @@ def check_read_back(circuit: Circuit, read: Circuit, *, is_qasm: bool, is_qir: b
         ours, theirs = replace(ours, ports=None), replace(theirs, ports=None)
     else:
         # Quipper's wires are named afresh as they begin, so only its ports say which is which.
-        ports = circuit.ports or (circuit.layout and Ports(*astuple(circuit.layout)))
+        layout = circuit.layout
+        ports = circuit.ports or (Ports(layout.initial, layout.final) if layout else None)
         ours = replace(ours, num_qubits=circuit.num_qubits, ports=ports)
     verdict = compare(ours, theirs, within=LARGEST_ROUNDING)
     if is_qir and verdict.answer != "equivalent":
