@@ -29,43 +29,16 @@ class Effort:
     """Independent searches, each with the work above."""
 
 
-import os  # noqa: E402
-
-
-def T(n, d):
-    return float(os.environ.get(n, d))
-
-
+# fmt: off
 EFFORTS = (
     Effort(),
-    Effort(
-        1,
-        embedding=80_000,
-        routing=T("R1", 600),
-        rebuilding=T("G1", 2e5),
-        polishing=T("P1", 1e5),
-        rounds=1,
-    ),
-    Effort(
-        int(T("V", 6)),
-        embedding=600_000,
-        routing=T("R", 14_000),
-        rebuilding=T("G", 1e6),
-        polishing=T("P", 2e6),
-        rounds=int(T("N", 8)),
-        reach=int(T("H", 2)),
-    ),
-    Effort(
-        8,
-        embedding=5_000_000,
-        routing=T("R3", 100_000),
-        rebuilding=T("G3", 2e7),
-        polishing=T("P3", 3e7),
-        rounds=16,
-        reach=int(T("H3", 4)),
-        runs=int(T("U", 2)),
-    ),
+    Effort(variants=1, embedding=80_000, routing=1_000, rebuilding=3e5, polishing=2e5, rounds=1),
+    Effort(variants=6, embedding=600_000, routing=12_000, rebuilding=1e6, polishing=2.4e6,
+           rounds=8, reach=2),
+    Effort(variants=12, embedding=5_000_000, routing=150_000, rebuilding=2e7, polishing=4e7,
+           rounds=16, reach=4, runs=2),
 )
+# fmt: on
 
 
 def scale(gates: int) -> float:

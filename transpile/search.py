@@ -9,14 +9,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from ketway._native import passes
-from ketway.transpile.efforts import EFFORTS, Effort, T
+from ketway.transpile.efforts import EFFORTS, Effort
 from ketway.transpile.problem import Problem
 
-_PROMISING = T("PR", 0.93)
+_PROMISING = 0.91
 """A resynthesised circuit is harder to route, so it must cost at most this share to be tried."""
+_SHARE_BEFORE_ROUTING = 0.15
+"""The polishing that a draft gets before it is routed, as a share of what comes after."""
+_SHARE_WITHOUT_ROUTING = 0.6
+"""The share where all qubits are coupled: with no swaps to merge, there is less to find."""
 _HOPELESS = 3
 """A draft with this many times the gates of another is not routed."""
-_WORTH_POLISHING = T("M", 1.2)
+_WORTH_POLISHING = 1.2
 """A circuit that costs more than this share of the best one's cost is not polished."""
 
 
@@ -63,7 +67,9 @@ class Search:
             field += self._rebuilt(_best(field))
         if rival and rival.gates < _WORTH_POLISHING * _best(field).gates:
             field.append(self._tidied(rival))
-        return self._finished(self._tidied(self._polished(field, graph, 1.0)))
+        return self._finished(
+            self._tidied(self._polished(field, graph, 1.0 if graph else _SHARE_WITHOUT_ROUTING))
+        )
 
     def _seed(self) -> int:
         self._draws += 1
@@ -92,8 +98,8 @@ class Search:
         plain = _best(drafts)
         field = [plain, *self._rebuilt(plain)]
         lean = _best(field)
-        if self.level > 1 and T("LP", 0.15) > 0.01:
-            lean = self._tidied(self._polished(field, None, T("LP", 0.15)), on_graph=False)
+        if self.level > 1:
+            lean = self._tidied(self._polished(field, None, _SHARE_BEFORE_ROUTING), on_graph=False)
         if lean.gates < plain.gates / _HOPELESS:
             return [lean]
         return [drafts[0], lean, *drafts[1:]] if lean.gates < _PROMISING * plain.gates else drafts

@@ -2,16 +2,13 @@
 
 #include <utility>
 
-#include "passes/tune.h"
-
 namespace ketway {
 namespace {
 
 constexpr Axis kTableauAxes[] = {kX, kZ, kY};
-TUNE(kGaugeFade, 0.83);
-TUNE(kGaugeFloor, 0.15);
-TUNE(kGaugeRounds, 3);
-
+// In `lighten`: how much less each next rotation counts, and how much a row of the tableau does.
+constexpr float kGaugeFade = 0.83f, kGaugeFloor = 0.15f;
+constexpr int kGaugeRounds = 3;
 std::array<Factor, 2> factors_of(const std::array<Wire, 2>& wires,
                                  const std::array<Axis, 2>& axes) {
   return {{{wires[0], axes[0]}, {wires[1], axes[1]}}};

@@ -5,24 +5,14 @@
 
 #include "passes/network/solver.h"
 #include "passes/network/window.h"
-#include "passes/tune.h"
 
 namespace ketway {
 namespace {
 
-TUNE(kMoreWires, 2);
-TUNE(kMinGates, 2.3);
-TUNE(kGatesStep, 0.5);
-TUNE(kBeam, 1.3);
-TUNE(kBeamStep, 2.2);
-TUNE(kBolder, 0.3);
-TUNE(kFade, 0.62);
-TUNE(kTableau, 0.165);
-TUNE(kJitter, 0.14);
-TUNE(kEndgame, 6);
-TUNE(kHaste, 0.01);
-TUNE(kDepthPrice, 0.15);
-
+// The chance that a window is one size larger, and how much wider its beam then is.
+constexpr float kBolder = 0.25f, kBeamStep = 2.2f;
+// A result that is 1% deeper must save this many per cent of the gates.
+constexpr float kDepthPrice = 0.06f;
 constexpr int kWindowsPerSweep = 16;
 
 class Polisher {
@@ -74,8 +64,8 @@ class Polisher {
   void try_window() {
     int size = 0;
     while (size < options_.reach && random_.fraction() < kBolder) ++size;
-    const int most_wires = 3 + size + random_.below(int(kMoreWires + 1 + random_.fraction()));
-    const float gates_per_wire = kMinGates + kGatesStep * float(size) + 2 * random_.fraction();
+    const int most_wires = 3 + size + random_.below(3);
+    const float gates_per_wire = 2.3f + 0.5f * float(size) + 2 * random_.fraction();
     const Window window(
         skeleton_, pick_gate(),
         {options_.prices, most_wires, int(gates_per_wire * float(most_wires)), &random_});
@@ -90,18 +80,18 @@ class Polisher {
     Network network(width, steps);
     const bool needs_homes = options_.graph || !options_.free_end;
     const Terrain terrain = needs_homes ? Terrain(options_.graph, window.wires()) : Terrain(width);
-    float beam = kBeam;
+    float beam = 1.3f;
     for (int i = 0; i < size; ++i) beam *= kBeamStep;
     const SolverOptions solver{
         .limit = window.gates(),
         .beam = int(beam + random_.fraction()),
-        .endgame = int(kEndgame),
+        .endgame = 6,
         .permute = options_.free_end && (!options_.graph || window.is_last()),
         .pair_rotations = options_.prices.rotation == 1,
-        .fading = kFade,
-        .tableau_weight = kTableau * (0.5f + random_.fraction()),
-        .haste = kHaste,
-        .jitter = kJitter,
+        .fading = 0.62f,
+        .tableau_weight = 0.08f + 0.17f * random_.fraction(),
+        .haste = 0.01f,
+        .jitter = 0.14f,
         .most_work = INT64_MAX,
         .seed = random_.bits(),
     };

@@ -6,17 +6,15 @@
 #include "passes/network/window.h"
 #include "passes/parallel.h"
 #include "passes/random.h"
-#include "passes/tune.h"
 
 namespace ketway {
 namespace {
 
-TUNE(kGFade, 0.5);
-TUNE(kGTableau, 0.1);
-TUNE(kGHaste, 0.003);
-TUNE(kGSlack, 1.3);
-TUNE(kGRounds, 3);
-TUNE(kGJitter, 0.02);
+// A narrow beam may take this share of the present gates, since a wider one may do better.
+constexpr float kSlack = 1.3f;
+// One tries settings, and the others widen the beam. They take equal work.
+constexpr int kRounds = 3;
+// The work allowed is this many times greater for a network that is sure to shrink.
 constexpr int kPersistence = 16;
 constexpr int kWidestBeam = 512;
 // With more rotations than this for each gate, there is hardly a gate that could be spared.
@@ -45,17 +43,17 @@ class Rebuilder {
       : network_(network),
         terrain_(terrain),
         options_(options),
-        limit_(int(kGSlack * float(gates))),
+        limit_(int(kSlack * float(gates))),
         random_(options.seed) {}
 
   std::optional<std::vector<Move>> run() {
     add_trials(2);
     if (trials_[0].size == kUnsolved) return std::nullopt;
-    const int64_t each = trials_[0].work + 1, share = options_.work / int(kGRounds);
+    const int64_t each = trials_[0].work + 1, share = options_.work / kRounds;
     add_trials(int(std::min<int64_t>(share / each, 32)) / 2 * 2 - 2);
-    for (int round = 1; round < int(kGRounds) && is_promising(); ++round) {
+    for (int round = 1; round < kRounds && is_promising(); ++round) {
       const size_t count =
-          round + 1 < int(kGRounds) ? std::clamp<size_t>(trials_.size() / 8 * 2, 2, 8) : 2;
+          round + 1 < kRounds ? std::clamp<size_t>(trials_.size() / 8 * 2, 2, 8) : 2;
       widen(count, int(std::min<int64_t>(share / (each * int64_t(count)), kWidestBeam)));
     }
     return trials_[0].moves;
@@ -69,13 +67,15 @@ class Rebuilder {
     return needed < limit_;
   }
 
-  bool is_promising() const { return kGSlack * float(trials_[0].size) < 1.05f * float(limit_); }
+  bool is_promising() const { return kSlack * float(trials_[0].size) < 1.05f * float(limit_); }
 
   SolverOptions new_setting() {
-    const auto spread = [&](float octaves) {
-      return std::ldexp(1 + random_.fraction(), random_.between(-int(octaves), int(octaves) - 1));
-    };
     const bool plain = trials_.empty();
+    const auto around = [&](float middle, int octaves) {
+      if (plain) return middle;
+      const float mantissa = 1 + random_.fraction();
+      return middle * std::ldexp(mantissa, random_.between(-octaves, octaves - 1));
+    };
     return {
         .limit = limit_,
         .beam = 1,
@@ -83,10 +83,10 @@ class Rebuilder {
         .endgame = 0,
         .permute = true,
         .pair_rotations = options_.prices.rotation == 1,
-        .fading = plain ? kGFade : 0.3f + 0.5f * random_.fraction(),
-        .tableau_weight = plain ? kGTableau : kGTableau * spread(3),
-        .haste = plain ? kGHaste : kGHaste * spread(2),
-        .jitter = plain ? kGJitter : kGJitter * spread(2),
+        .fading = plain ? 0.5f : 0.3f + 0.5f * random_.fraction(),
+        .tableau_weight = around(0.1f, 3),
+        .haste = around(0.003f, 2),
+        .jitter = around(0.02f, 2),
         .most_work = options_.work * (is_sure_to_shrink() ? kPersistence : 1),
         .seed = random_.bits(),
     };

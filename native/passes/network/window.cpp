@@ -4,12 +4,10 @@
 // wire.
 #include "passes/network/window.h"
 
-#include "passes/tune.h"
-
 namespace ketway {
 namespace {
-TUNE(kGrowth, 0.75);
-
+// The chance that a gate to a new wire brings that wire in.
+constexpr float kGrowth = 0.75f;
 }  // namespace
 
 Window::Window(const Skeleton& skeleton, std::span<const Wire> wires)

@@ -126,7 +126,7 @@ class Beam {
     const int depth =
         std::max(progress.depth(),
                  std::max(progress.clock(swap.from), progress.clock(swap.to)) + quote.price);
-    const float rest = kTaskOneSwap * options_.task_price * float(progress.tasks_left()) +
+    const float rest = kFarMarkup * options_.task_price * float(progress.tasks_left()) +
                        state.outlook + gain(progress, swap.from, swap.to) +
                        gain(progress, swap.to, swap.from);
     const float score =
