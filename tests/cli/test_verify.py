@@ -207,10 +207,12 @@ def test_circuits_too_wide_for_a_channel_are_sampled(verify):
 
 
 def test_what_no_method_can_settle_is_undecided(verify):
-    layer = "h q; t q; for int i in [1:59] cx q[i - 1], q[i]; bit c = measure q[0]; if (c) %s q[1];"
+    layer = "h q; t q; for int i in [1:59] cx q[i - 1], q[i]; bit c = measure q[0]; if %s q[1];"
+    source = program(layer % "(c) x", 60)
 
-    assert verify(program(layer % "x", 60), program(layer % "x", 60))[0] == 0
-    assert verify(program(layer % "x", 60), program(layer % "y", 60))[0] == 3
+    assert verify(source, program(layer % "(c != 0) x", 60))[0] == 0
+    assert verify(source, program(layer % "(c == 0) x", 60))[0] == 3
+    assert verify(source, program(layer % "(c) y", 60))[0] == 3
 
 
 def test_qcec_decides_circuits_too_wide_to_simulate(verify):

@@ -26,6 +26,7 @@ from ketway.ir.operations import (
     qubits_of,
     relabel,
     tidy,
+    walk,
 )
 from ketway.ir.static import without_first_resets, without_scopes
 from ketway.transpile.ending import split_ending
@@ -97,41 +98,27 @@ def line_up(
 ) -> Question:
     """`layout` places the source's qubits in `compiled`, in place of what its header says."""
     bodies, positions, readouts = _split_readouts(source, compiled)
-    ours = _own_wires(source, readouts[0])
-    layout = layout or compiled.layout
-    is_wider = max(qubits_of(bodies[1]).union(readouts[1]), default=-1) >= source.num_qubits
-    is_placed = not layout and (
-        is_wider or compiled.physical > source.physical or bool(compiled.ports)
-    )
-    has_ports = not layout and compiled.ports and len(compiled.ports.inputs) == len(ours.inputs)
-    caveats = []
-    if has_ports:
-        theirs = _own_wires(compiled, readouts[1])._replace(zeros=())
-        ours = ours._replace(zeros=())
-    elif not layout and positions and (is_placed or readouts[0] != readouts[1]):
+    ours, layout = _own_wires(source, readouts[0]), layout or compiled.layout
+    last_qubit = max(qubits_of(bodies[1]).union(readouts[1]), default=-1)
+    seems_placed = last_qubit >= source.num_qubits or compiled.physical > source.physical
+    seems_placed |= bool(compiled.ports) or readouts[0] != readouts[1]
+    measures = positions or any(isinstance(op, Measure) for op in walk(bodies[0]))
+    caveats, is_guess = [], False
+    if not layout and compiled.ports and len(compiled.ports.inputs) == len(ours.inputs):
+        ours, theirs = (w._replace(zeros=()) for w in (ours, _own_wires(compiled, readouts[1])))
+    elif not layout and seems_placed and measures:
         ours, theirs = (_Wires((), readout, readout, ()) for readout in readouts)
-        caveats.append(
-            "The last measurements give no initial layout, so every qubit starts in |0>."
-        )
-        caveats.append(_ONLY_BITS)
+        caveats += ["Nothing gives an initial layout, so every qubit starts in |0>.", _ONLY_BITS]
     else:
         theirs = _placed(ours, _layout_of(source), layout or _layout_of(source), compiled.name)
+        is_guess = not layout and seems_placed
     if theirs.readout != readouts[1] or len(theirs.outputs) != len(ours.outputs):
         ours, theirs = ours._replace(outputs=()), theirs._replace(readout=readouts[1], outputs=())
         caveats.append(_ONLY_BITS)
-    ours, theirs = _without_idle(ours, theirs, bodies)
-    if assume_zero:
-        caveats.append("Every qubit starts in |0>.")
-    fixed = [
-        set(w.inputs) if assume_zero else _reset_first(b)
-        for w, b in zip((ours, theirs), bodies, strict=True)
-    ]
-    ours, theirs = _with_zeros(ours, theirs, fixed)
-    bodies = [
-        _from_zeros(body, wires.inputs) for body, wires in zip(bodies, (ours, theirs), strict=True)
-    ]
+    caveats += ["Every qubit starts in |0>."] if assume_zero else []
+    ours, theirs = _with_zeros(*_without_idle(ours, theirs, bodies), bodies, assume_zero)
     sides = _compacted(source, bodies[0], ours), _compacted(compiled, bodies[1], theirs)
-    return Question(*sides, positions, tuple(caveats), is_placed and not (positions or has_ports))
+    return Question(*sides, positions, tuple(caveats), is_guess)
 
 
 def bits_of(circuit: Circuit) -> tuple[Bit, ...]:
@@ -176,16 +163,17 @@ def _placed(wires: _Wires, old: Layout, new: Layout, file: str) -> _Wires:
     return _Wires(*(tuple(table[q] for q in qubits if q in table) for qubits, table in tables))
 
 
-def _without_idle(ours: _Wires, theirs: _Wires, bodies: list[Block]) -> list[_Wires]:
+def _without_idle(ours: _Wires, theirs: _Wires, bodies: list[Block]) -> tuple[_Wires, _Wires]:
     """Leaves out each qubit that goes from an input to the same output untouched on both sides."""
     busy = [qubits_of(body) for body in bodies]
-    starts, ends = (set(zip(ours[i], theirs[i], strict=True)) for i in (0, 3))
-    idle = [(a, b) for a, b in starts & ends if a not in busy[0] and b not in busy[1]]
-    gone = {a for a, _ in idle}, {b for _, b in idle}
-    return [
-        _Wires(*(tuple(q for q in qubits if q not in own) for qubits in wires))
-        for wires, own in zip((ours, theirs), gone, strict=True)
-    ]
+    starts = set(zip(ours.inputs, theirs.inputs, strict=True))
+    ends = zip(ours.outputs, theirs.outputs, strict=True)
+    idle = {a: b for a, b in starts.intersection(ends) if a not in busy[0] and b not in busy[1]}
+
+    def without(wires: _Wires, gone: set[int]) -> _Wires:
+        return _Wires(*(tuple(q for q in qubits if q not in gone) for qubits in wires))
+
+    return without(ours, set(idle)), without(theirs, set(idle.values()))
 
 
 def _reset_first(body: Block) -> set[int]:
@@ -195,10 +183,13 @@ def _reset_first(body: Block) -> set[int]:
     return {q for q, op in first_use.items() if isinstance(op, Reset)}
 
 
-def _with_zeros(ours: _Wires, theirs: _Wires, fixed: list[set[int]]) -> list[_Wires]:
-    """Lets an input start in |0> if it is `fixed` on both sides."""
+def _with_zeros(
+    ours: _Wires, theirs: _Wires, bodies: list[Block], assume_zero: bool
+) -> list[_Wires]:
+    """Lets an input start in |0> if that is assumed, or if both sides reset it first."""
+    lost = [_reset_first(body) for body in bodies]
     pairs = zip(ours.inputs, theirs.inputs, strict=True)
-    are_zero = [a in fixed[0] and b in fixed[1] for a, b in pairs]
+    are_zero = [assume_zero or (a in lost[0] and b in lost[1]) for a, b in pairs]
     return [
         wires._replace(
             inputs=tuple(compress(wires.inputs, map(not_, are_zero))),
@@ -233,6 +224,7 @@ def _without_readout(body: Block, bits: tuple[Bit, ...]) -> tuple[Block, dict[in
 
 
 def _compacted(circuit: Circuit, body: Block, wires: _Wires) -> Side:
+    body = _from_zeros(body, wires.inputs)
     used = sorted(qubits_of(body).union(*wires))
     table = [0] * (max(used, default=0) + 1)
     for wire, qubit in enumerate(used):

@@ -4,13 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 from ketway._native import checker
-from ketway.ir.operations import Block, Measure, Operation, Reset, blocks_of, map_blocks, qubits_of
+from ketway.ir.classical import Bit, Expr, Value, Variable, reads
+from ketway.ir.errors import KetwayError
+from ketway.ir.evaluate import evaluate, store
+from ketway.ir.operations import (
+    Block,
+    If,
+    Measure,
+    Operation,
+    Reset,
+    While,
+    blocks_of,
+    map_blocks,
+    qubits_of,
+)
 from ketway.transpile.verify.equivalence.question import Question, Side, Verdict
 from ketway.transpile.verify.lineage import Placed, distance
 from ketway.transpile.verify.proof import stretches
 from ketway.transpile.verify.rows import Flattener, fences_of
+
+_MOST_BITS = 10
 
 
 def by_rewriting(question: Question, within: float) -> Verdict | None:
@@ -60,11 +76,42 @@ def _operation_distance(source: Operation, compiled: Operation) -> float | None:
     """Between two operations, if their qubits are matched up in increasing order."""
     if isinstance(source, Measure | Reset) and isinstance(compiled, Measure | Reset):
         return 0.0 if replace(source, qubits=compiled.qubits) == compiled else None
+    if (
+        isinstance(source, If | While)
+        and isinstance(compiled, If | While)
+        and _agree(source.condition, compiled.condition)
+    ):
+        source = replace(source, condition=compiled.condition)
     same = map_blocks(source, lambda _: ()) == map_blocks(compiled, lambda _: ())
     if not same or qubits_of([source]) != qubits_of([compiled]):
         return None
     pairs = zip(blocks_of(source), blocks_of(compiled), strict=True)
     return _sum([_block_distance(*pair) for pair in pairs])
+
+
+def _agree(first: Expr, second: Expr) -> bool:
+    """Whether two conditions on a few bits have the same truth table."""
+    if first == second:
+        return True
+    bits: set[Bit] = set()
+    for read in (*reads(first), *reads(second)):
+        if read.type.kind != "bit":
+            return False
+        bits.update(
+            [read] if isinstance(read, Bit) else (Bit(read, i) for i in range(read.type.bits))
+        )
+    if len(bits) > _MOST_BITS:
+        return False
+    for row in product((0, 1), repeat=len(bits)):
+        values: dict[Variable, Value] = {}
+        for bit, value in zip(bits, row, strict=True):
+            store(values, bit, value)
+        try:
+            if evaluate(first, values) != evaluate(second, values):
+                return False
+        except KetwayError:
+            return False
+    return True
 
 
 def _block_distance(source: Block, compiled: Block) -> float | None:
