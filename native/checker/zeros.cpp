@@ -4,6 +4,11 @@ namespace ketway::checker {
 namespace {
 
 constexpr double kNoise = 1e-11;
+// Which wire of two takes a rotation decides the form of the result, so a basis state must mean
+// here what it means to the passes. The error is counted, whatever this is.
+constexpr double kStray = 1e-12;
+
+double size_of(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
 
 // Writes a circuit, and follows the state of each wire that nothing has entangled.
 struct Follower {
@@ -26,8 +31,8 @@ struct Follower {
 
   bool fold_basis_state(int wire, int other, double angle) {
     if (!states[wire]) return false;
-    const double zero = magnitude((*states[wire])[0][0]), one = magnitude((*states[wire])[1][0]);
-    if (std::min(zero, one) > kNoise) return false;
+    const double zero = size_of((*states[wire])[0][0]), one = size_of((*states[wire])[1][0]);
+    if (std::min(zero, one) >= kStray) return false;
     result.error += 2 * std::min(zero, one);
     add(Gate::on(other, rz(zero > one ? angle : -angle)));
     return true;

@@ -23,6 +23,7 @@ _NOISE_LEVELS = (3e-11, 1e-9, 1e-12)
 _MATRICES, _COMMUTATION, _PAULIS = ([method] for method in Method)
 _METHODS = {
     "cancel": (_MATRICES, _COMMUTATION),
+    "propagate_zeros": (_MATRICES, _MATRICES),
     "drop_tiny_rotations": (_MATRICES, _MATRICES),
     "resynthesise_blocks": (_MATRICES, _MATRICES),
     "drop_before_measurement": (_COMMUTATION, _COMMUTATION),

@@ -14,8 +14,10 @@ from support.dynamic import EVERYTHING, random_program
 
 CASES = Path(__file__).parents[2] / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
-# In these, one unknown angle came twice, with a gate between that was later part of a product.
-ONCE_FAULTY = [431, 532, 654]
+HARD_CASES = [
+    *(431, 532, 654),  # One unknown angle comes twice, around a gate that joins a product.
+    11329,  # A state is 5e-12 from a basis state.
+]
 
 
 @pytest.mark.filterwarnings("ignore::ketway.KetwayWarning")
@@ -30,7 +32,7 @@ def test_valid_case_is_proved_and_comes_out_the_same(name):
         assert (result.circuit, plain.proof) == (plain.circuit, None)
 
 
-@pytest.mark.parametrize("seed", [*range(100), *ONCE_FAULTY])
+@pytest.mark.parametrize("seed", [*range(100), *HARD_CASES])
 def test_short_round_of_the_campaign(seed):
     assert fault_in(random_case(seed)) is None
 
