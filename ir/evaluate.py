@@ -32,13 +32,10 @@ from ketway.ir.classical import (
 )
 from ketway.ir.errors import KetwayError
 
-_ON_ANY_NUMBER: dict[str, Callable[[Any, Any], Value]] = {
+COMMON_OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
     "==": operator.eq,
     "!=": operator.ne,
     "<": operator.lt,
@@ -46,6 +43,8 @@ _ON_ANY_NUMBER: dict[str, Callable[[Any, Any], Value]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+"""Those that mean in Python what they mean here, for numbers of any kind."""
+_ON_ANY_NUMBER = COMMON_OPERATORS | {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 _ON_FLOATS: dict[str, Callable[..., float]] = {
     "/": operator.truediv,
     "%": math.fmod,

@@ -10,25 +10,14 @@ from typing import Any, Literal, cast
 
 from ketway.ir.classical import BOOL, FLOAT, Const
 from ketway.ir.errors import KetwayError
+from ketway.ir.evaluate import COMMON_OPERATORS
 from ketway.ir.operations import Duration
 from ketway.ir.qasm.read.symbols import Value, describe
 
 Unit = Literal["dt", "ns", "us", "ms", "s"]
 
 _NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9}
-_OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "**": operator.pow,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+_OPERATORS = COMMON_OPERATORS | {"/": operator.truediv, "**": operator.pow}
 COMPLEX_FUNCTIONS: dict[str, Callable[[complex], complex | float]] = {
     "real": lambda z: z.real,
     "imag": lambda z: z.imag,
