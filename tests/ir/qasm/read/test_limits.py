@@ -5,7 +5,7 @@ import pytest
 import ketway
 
 GATES = "the limit of 50,000,000 gates"
-STEPS = "the limit of 500,000 statements"
+STEPS = "the limit of 100,000 statements"
 NESTING = "nested deeper than the limit of 100"
 
 
@@ -67,6 +67,7 @@ BEYOND = {
     "nested loops": ("for int i in [0:999] " * 4 + "x $0;", GATES),
     "nested loops of arithmetic": ("int n;" + "for int i in [0:999] " * 4 + "n += 1;", STEPS),
     "loop of measurements": ("bit c; for int i in [0:4 * 10 ** 7] c = measure $0;", STEPS),
+    "loop just past the limit": ("int n; for int i in [0:51000] n += i * i;", STEPS),
     "broadcast in a loop": ("qubit[100000] q; for int i in [0:999] rz(i) q;", GATES),
 }
 
