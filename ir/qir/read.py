@@ -12,7 +12,7 @@ from ketway.ir.errors import KetwayError, Place, located
 from ketway.ir.evaluate import fold
 from ketway.ir.operations import Assign
 from ketway.ir.qir.read_flow import Machine
-from ketway.ir.qir.read_llvm import Program
+from ketway.ir.qir.read_llvm import Program, parse_program
 from ketway.ir.qir.read_paths import Draft, Locals, Path
 from ketway.ir.qir.read_runtime import Record, Runtime, known
 from ketway.ir.qir.read_tidy import renamed, simplified, variables_in
@@ -30,7 +30,7 @@ def read_qir(content: str | bytes, name: str) -> Circuit:
     """
     with located(Place(name)):
         try:
-            return _circuit(Program(content, name))
+            return _circuit(parse_program(content, name))
         except RecursionError:
             raise KetwayError("loops, branches and calls are nested too deeply") from None
 
@@ -60,7 +60,7 @@ def _circuit(program: Program) -> Circuit:
         renamed(body, plain),
         (*inputs, *outputs, *plain.values()),
         registers if runtime.num_qubits else (),
-        name=program.source.name,
+        name=program.name,
     )
 
 

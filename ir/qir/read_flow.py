@@ -23,7 +23,7 @@ from ketway.ir.qir.read_llvm import Address, Function, Instruction, Name, Operan
 from ketway.ir.qir.read_paths import Held, Locals, NotConstantError, Path, State
 from ketway.ir.qir.read_runtime import Runtime, known, scalar
 
-MAX_REPEATED_INSTRUCTIONS = 1_000_000
+MAX_REPEATED_INSTRUCTIONS = 100_000
 """How many more instructions than the file has may be run, through its loops and calls."""
 MAX_CALL_DEPTH = 64
 _MAX_UNROLLED_EXITS = 64

@@ -6,6 +6,7 @@ import math
 import re
 import subprocess
 import sys
+import traceback
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -98,26 +99,46 @@ class Function:
     place: Place
 
 
+@dataclass(frozen=True, slots=True)
 class Program:
     """A module's defined functions, its entry point, and what its globals hold at the start."""
 
-    def __init__(self, content: str | bytes, name: str) -> None:
-        self.source, bitcode = _verified(content, name)
-        module = pyqir.Module.from_bitcode(pyqir.Context(), bitcode)
-        self.initial: dict[Hashable, Literal] = {}
+    name: str
+    functions: dict[str, Function]
+    entry: Function
+    initial: dict[Hashable, Literal]
+    num_qubits: int
+    num_results: int
+
+
+def parse_program(content: str | bytes, name: str) -> Program:
+    """No object of pyqir's outlives this call, since only the thread that made one may free it."""
+    source, bitcode = _verified(content, name)
+    try:
+        return _Copier().program(source, bitcode)
+    except BaseException as error:
+        traceback.clear_frames(error.__traceback__)
+        raise
+
+
+class _Copier:
+    def __init__(self) -> None:
+        self._initial: dict[Hashable, Literal] = {}
         self._literals: dict[pyqir.Value, Literal] = {}
+
+    def program(self, source: Source, bitcode: bytes) -> Program:
+        module = pyqir.Module.from_bitcode(pyqir.Context(), bitcode)
         defined = [function for function in module.functions if function.basic_blocks]
-        places = list(_places(self.source))
+        entry = _entry_point(defined, source.name)
+        places = list(_places(source))
         if len(places) != len(defined):
-            places = [[Place(name)]] * len(defined)
-        self.functions = {
+            places = [[Place(source.name)]] * len(defined)
+        functions = {
             function.name: self._function(function, lines)
             for function, lines in zip(defined, places, strict=True)
         }
-        entry = _entry_point(defined, name)
-        self.entry = self.functions[entry.name]
-        self.num_qubits = pyqir.required_num_qubits(entry) or 0
-        self.num_results = pyqir.required_num_results(entry) or 0
+        sizes = pyqir.required_num_qubits(entry) or 0, pyqir.required_num_results(entry) or 0
+        return Program(source.name, functions, functions[entry.name], self._initial, *sizes)
 
     def _function(self, function: pyqir.Function, places: list[Place]) -> Function:
         numbers = {block: i for i, block in enumerate(function.basic_blocks)}
@@ -195,7 +216,7 @@ class Program:
 
     def _fill(self, owner: object, offset: int, content: pyqir.Constant, shape: Shape) -> None:
         if not shape.dimensions:
-            self.initial[owner, offset] = self._literal(content)
+            self._initial[owner, offset] = self._literal(content)
         elif isinstance(content, pyqir.ArrayConstant):  # Any other array is all zeros.
             inner = Shape(shape.dimensions[1:], shape.element)
             for index, element in enumerate(content.elements):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 from math import pi
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ MAX_INDEX = 1_000_000
 
 _GATE = re.compile(r"qis__(\w+)__(body|adj)")
 _OTHER_NAMES = {"cnot": "cx", "i": "id", "zzphase": "rzz", "r1": "p"}
+_OTHER_SHAPES = {"u1q": (2, 1), "rxy": (2, 1), "zzmax": (0, 2)}
 _RECORDED_TYPES = {"bool": BOOL, "int": INT, "integer": INT, "double": FLOAT}
 
 
@@ -30,6 +32,24 @@ class Record(NamedTuple):
     kind: str
     value: Expr
     label: str
+
+
+class _Intrinsic(NamedTuple):
+    stem: str
+    num_angles: int
+    num_qubits: int
+    is_adjoint: bool
+
+
+@lru_cache
+def _intrinsic(name: str) -> _Intrinsic | None:
+    """The gate that a function's name stands for, if any."""
+    if not (found := _GATE.fullmatch(name)):
+        return None
+    stem = _OTHER_NAMES.get(found[1], found[1])
+    gate = GATES.get(stem)
+    shape = (gate.num_angles, gate.num_qubits) if gate else _OTHER_SHAPES.get(stem)
+    return shape and _Intrinsic(stem, *shape, found[2] == "adj")
 
 
 def scalar(value: Held, type: Type | None = None) -> Expr:
@@ -70,6 +90,9 @@ class Runtime:
 
     def call(self, call: Instruction, arguments: list[Held], path: Path) -> Held | None:
         name, place = call.detail.removeprefix("__quantum__"), call.place
+        if intrinsic := _intrinsic(name):
+            path.add(*self._gate(call, intrinsic, arguments))
+            return None
         match name, arguments:
             case "qis__mz__body" | "qis__m__body" | "qis__mresetz__body", [qubit, result]:
                 qubits, bit = self._qubits([qubit]), self.result(known(result, "result"))
@@ -91,7 +114,7 @@ class Runtime:
             case _ if name in ("rt__initialize", "rt__message") or name.startswith("llvm.lifetime"):
                 pass
             case _:
-                path.add(*self._gate(call, name, arguments))
+                raise _unknown(call)
         return None
 
     def _qubits(self, arguments: list[Held]) -> Qubits:
@@ -101,14 +124,8 @@ class Runtime:
         self.num_qubits = max(self.num_qubits, max(qubits, default=-1) + 1)
         return qubits
 
-    def _gate(self, call: Instruction, name: str, arguments: list[Held]) -> list[Step]:
-        found = _GATE.fullmatch(name)
-        stem = _OTHER_NAMES.get(found[1], found[1]) if found else ""
-        if not found or (stem not in GATES and stem not in ("u1q", "rxy", "zzmax")):
-            raise _unknown(call)
-        gate = GATES.get(stem)
-        shape = (0, 2) if stem == "zzmax" else (2, 1)
-        num_angles, num_qubits = (gate.num_angles, gate.num_qubits) if gate else shape
+    def _gate(self, call: Instruction, intrinsic: _Intrinsic, arguments: list[Held]) -> list[Step]:
+        stem, num_angles, num_qubits, is_adjoint = intrinsic
         if len(arguments) != num_angles + num_qubits:
             raise KetwayError(
                 f"'{call.detail}' takes {num_angles} angles and {num_qubits} qubits, "
@@ -116,14 +133,14 @@ class Runtime:
             )
         angles: list[Angle] = [fold_angle(scalar(a, FLOAT)) for a in arguments[:num_angles]]
         qubits = self._qubits(arguments[num_angles:])
-        if gate:
+        if stem in GATES:
             steps = [Step(stem, qubits, tuple(angles))]
         elif stem == "zzmax":
             steps = [turn("rzz", pi / 2, *qubits)]
         else:
             theta, phi = angles
             steps = [Step("u", qubits, (theta, phi - pi / 2, pi / 2 - phi))]
-        return steps if found[2] == "body" else inverse_steps(steps)
+        return inverse_steps(steps) if is_adjoint else steps
 
     def _read(self, result: Held, call: Instruction, path: Path) -> Expr:
         number = scalar(result, INT)

@@ -1,6 +1,8 @@
+import gc
 import random
 from collections import Counter
 
+import pyqir
 import pytest
 
 import ketway
@@ -278,6 +280,51 @@ def test_faults_are_reported_at_their_line(body, line, message):
     with pytest.raises(ketway.KetwayError, match=message) as fault:
         ketway.loads(module(body), name="bad.ll")
     assert (fault.value.place.file, fault.value.place.line) == ("bad.ll", line)
+
+
+def counted_loop(turns):
+    return module(f"""br label %a
+        a:
+        %i = phi i64 [0, %0], [%next, %a]
+        $x(#0)
+        %next = add i64 %i, 1
+        %more = icmp slt i64 %next, {turns}
+        br i1 %more, label %a, label %b
+        b:
+        ret i64 0""")
+
+
+def test_loop_is_unrolled_up_to_the_limit_and_refused_past_it():
+    (run,) = ketway.loads(counted_loop(20_000)).body
+    assert run.counts() == {"x": 20_000}
+    with pytest.raises(ketway.KetwayError, match="more than 100,000 instructions") as fault:
+        ketway.loads(counted_loop(20_002))
+    assert fault.value.place.line == 4
+
+
+def llvm_objects():
+    kinds = {kind for kind in vars(pyqir).values() if isinstance(kind, type)}
+    kinds -= {pyqir.Opcode, pyqir.IntPredicate, pyqir.FloatPredicate}
+    return sum(type(each) in kinds for each in gc.get_referents(*gc.get_objects()))
+
+
+@pytest.mark.parametrize(
+    "qir",
+    [counted_loop(2), module("$cnot(#1, #1)\nret i64 0"), "define void @f() {\nret void\n}"],
+    ids=["read", "refused when run", "refused when copied"],
+)
+def test_no_llvm_object_is_left_for_another_thread_to_collect(qir):
+    gc.collect()
+    gc.disable()
+    try:
+        before = llvm_objects()
+        try:
+            ketway.loads(qir)
+        except ketway.KetwayError:
+            assert llvm_objects() == before
+        assert llvm_objects() == before
+    finally:
+        gc.enable()
 
 
 def test_module_needs_an_entry_point():
