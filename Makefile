@@ -19,7 +19,7 @@ demo: .venv/.built
 setup: $(DEV)
 
 test: setup
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses logical --maxprocesses 4 --dist worksteal
 
 fuzz: setup
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python tests/fuzz/sanitize.py --seeds $(SEEDS)
