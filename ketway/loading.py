@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
@@ -71,6 +73,18 @@ def find_faults(content: bytes, name: str) -> tuple[list[KetwayError], list[str]
     return [], []
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Nearly all that reading makes is kept, so to search it for garbage is time lost."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _read(content: str | bytes, name: str, entry: str | None = None) -> Circuit:
     language = language_of(content, name)
     if language == "qml":
@@ -86,12 +100,14 @@ def _read(content: str | bytes, name: str, entry: str | None = None) -> Circuit:
     if is_qir(content, name):
         from ketway.ir.qir.read import read_qir
 
-        return read_qir(content, name)
+        with _collector_paused():
+            return read_qir(content, name)
     if is_quipper(content, name):
         from ketway.ir.quipper.read import read_quipper
 
         return read_quipper(Source.of(content, name))
-    circuit, cautions = read_qasm(Source.of(content, name))
+    with _collector_paused():
+        circuit, cautions = read_qasm(Source.of(content, name))
     for caution in cautions:
         warnings.warn(caution, KetwayWarning, stacklevel=3)
     return circuit

@@ -13,6 +13,7 @@ from ketway.ir.qasm.read.expressions import (
     as_scalar,
     combine,
     evaluate,
+    known_element,
     reference,
     value_of,
     wires,
@@ -52,6 +53,22 @@ def assignment(reading: Reading, node: Node) -> None:
         operand = evaluate(reading, right)
         result = combine(node.text[:-1], value_of(reading, target), operand)
         put(reading, target, result, right, node)
+
+
+def measure_known_elements(reading: Reading, node: Node) -> bool:
+    """A short way for `c[0] = measure q[0]`, once both have been met. Returns whether it served."""
+    left, right = node.children
+    if right.kind != "measure" or node.text != "=" or left.kind != "index":
+        return False
+    target, measured = known_element(reading, left), known_element(reading, right.children[0])
+    if not (isinstance(target, Bits) and isinstance(measured, Wires) and measured.is_single):
+        return False
+    slot, index = target.bits[0]
+    if not target.is_single or slot.is_constant or slot.value is not None:
+        return False
+    bit = Bit(reading.builder.unsettle(slot), index)
+    reading.builder.block.append(Measure((measured.qubits[0],), (bit,), place=node.place))
+    return True
 
 
 def root_of(node: Node) -> Node:

@@ -122,11 +122,16 @@ def wires(reading: Reading, node: Node) -> Wires:
     return found
 
 
+def known_element(reading: Reading, node: Node) -> Reference | None:
+    """What a name with a literal index was last found to be, if that still holds."""
+    epoch, found = reading.elements.get(node.text, (-1, None))
+    return found if epoch == reading.builder.epoch else None
+
+
 def reference(reading: Reading, node: Node) -> Reference:
     """What an expression names. One that names nothing is given a constant of its own."""
     if node.kind == "index":
-        epoch, found = reading.elements.get(node.text, (-1, None))
-        if found is None or epoch != reading.builder.epoch:
+        if (found := known_element(reading, node)) is None:
             base = reference(reading, node.children[0])
             found = indexed(reading, base, [_index(reading, i) for i in node.children[1:]], node)
             if node.text:

@@ -261,7 +261,8 @@ class Reading:
             pass
         finally:
             block = self.builder.close(changed)
-            self.pending = pending + [exit for exit in self.pending if exit not in pending]
+            if pending:
+                self.pending = pending + [exit for exit in self.pending if exit not in pending]
         return block
 
     def join(self, changed: Iterable[Slot]) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 
 from ketway.ir.operations import Barrier, Delay, Measure, Qubits, Reset
 from ketway.ir.qasm.read import branches, declarations, directives, gate_calls, loops, subroutines
-from ketway.ir.qasm.read.assignments import assignment
+from ketway.ir.qasm.read.assignments import assignment, measure_known_elements
 from ketway.ir.qasm.read.expressions import call, evaluate, refuse_pulse, wires
 from ketway.ir.qasm.read.gate_definitions import define_gate
 from ketway.ir.qasm.read.indexing import decide
@@ -52,6 +52,11 @@ def _expression(reading: Reading, node: Node) -> None:
         reading.builder.block.append(Measure(qubits, (None,) * len(qubits), place=node.place))
     elif value[:2] != ("name", "nop"):
         (call if value.kind == "call" else evaluate)(reading, value)
+
+
+def _assignment(reading: Reading, node: Node) -> None:
+    if not measure_known_elements(reading, node):
+        decide(reading, assignment, reading, node)
 
 
 def _pulse(reading: Reading, node: Node) -> None:
@@ -101,7 +106,7 @@ _ACTIONS: dict[str, Handler] = {
     "reset": _indexing(_on_qubits),
     "barrier": _indexing(_on_qubits),
     "delay": _indexing(_delay),
-    "assignment": _indexing(assignment),
+    "assignment": _assignment,
     "expression": _indexing(_expression),
     "conditional": branches.conditional,
     "selection": branches.selection,

@@ -1,5 +1,7 @@
 """Branches, loops and jumps: folded where they can be, and kept where they cannot."""
 
+import gc
+
 import pytest
 
 import ketway
@@ -21,6 +23,25 @@ def test_random_program_does_what_its_twin_in_python_does(seed):
         expected = python_trace(python, results)
         assert circuit_trace(circuit, results) == expected
         assert circuit_trace(rewritten, results) == expected
+
+
+def test_repeated_measurement_follows_what_its_names_mean_each_time():
+    again = "c[0] = measure q[0];" * 3
+    inner = f'if (true) {{ bit[2] c = "10"; let q = r[1:2]; {again} d = c; }}'
+    text = f"qubit[3] r; let q = r[0:1]; bit[2] c; bit[2] d; x r[1]; {again} {inner} {again}"
+
+    assert ketway.run(ketway.loads(text), shots=2).counts == {"11 00": 2}
+
+
+@pytest.mark.parametrize("is_enabled", [False, True])
+def test_reading_leaves_the_garbage_collector_as_it_was(is_enabled):
+    (gc.enable if is_enabled else gc.disable)()
+    try:
+        with pytest.raises(ketway.KetwayError, match="'q' is not declared"):
+            ketway.loads("x q;")
+        assert gc.isenabled() == is_enabled
+    finally:
+        gc.enable()
 
 
 def test_repeat_until_success_is_one_loop_with_no_round_peeled_off():
