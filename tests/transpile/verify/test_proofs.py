@@ -16,7 +16,7 @@ CASES = Path(__file__).parents[2] / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 HARD_CASES = [
     *(431, 532, 654),  # One unknown angle comes twice, around a gate that joins a product.
-    11329,  # A state is 5e-12 from a basis state.
+    *(11329, 14118),  # A state is just over 1e-12 from a basis state.
 ]
 
 
