@@ -138,6 +138,21 @@ def _as_expr(value: float | _Arithmetic) -> Expr:
     return value if isinstance(value, Expr) else Const(float(value), FLOAT)  # type: ignore[arg-type]
 
 
+def negated(condition: Expr) -> Expr:
+    if isinstance(condition, Unary) and condition.operator == "!":
+        return condition.operand
+    return Unary("!", condition, BOOL)
+
+
+def variable_of(part: Variable | Bit) -> Variable:
+    return part.variable if isinstance(part, Bit) else part
+
+
+def depends_on_run_time(expr: Angle) -> bool:
+    """Whether it reads any variable that is not an input."""
+    return any(variable_of(part).role != "input" for part in reads(expr))
+
+
 def reads(expr: Angle) -> Iterator[Variable | Bit]:
     """The variables and single bits that an expression depends on, repeats included."""
     match expr:

@@ -16,7 +16,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import Bit, Expr, Variable, reads
+from ketway.ir.classical import (
+    Expr,
+    depends_on_run_time,
+    reads,
+    variable_of,
+)
 from ketway.ir.errors import KetwayError, Place, located
 from ketway.ir.expand import expand, inverse
 from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun, starts
@@ -126,7 +131,7 @@ def _disturbs() -> NDArray[np.bool_]:
 
 def _is_feed_forward(op: Operation) -> bool:
     if isinstance(op, SymbolicGate):
-        return any(_whole(part).role != "input" for angle in op.angles for part in reads(angle))
+        return any(map(depends_on_run_time, op.angles))
     return isinstance(op, If | While | Switch)
 
 
@@ -282,19 +287,15 @@ class _Mover:
             )
 
 
-def _whole(part: Variable | Bit) -> Variable:
-    return part.variable if isinstance(part, Bit) else part
-
-
 def _without_idle_locals(circuit: Circuit) -> Circuit:
     """Drops the local variables that only conditions read, and the arithmetic that fills them."""
     needed = {variable for variable in circuit.variables if variable.role != "local"}
 
     def is_needed(op: Operation) -> bool:
         if isinstance(op, Assign):
-            if _whole(op.target) not in needed:
+            if variable_of(op.target) not in needed:
                 return False
-            needed.update(map(_whole, reads(op.value)))
+            needed.update(map(variable_of, reads(op.value)))
         return True
 
     def pruned(block: Block) -> Block:

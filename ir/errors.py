@@ -62,6 +62,10 @@ def located(place: Place | None) -> Iterator[None]:
         raise KetwayError(error.message, place, error.hint) from None
 
 
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def nearest(word: str, choices: Iterable[str]) -> str:
     """A hint that names the choice nearest to a misspelt word, if one is near."""
     from difflib import get_close_matches

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import Binary, Bit, Const, Expr, Value, Variable, reads
+from ketway.ir.classical import Binary, Bit, Const, Expr, Value, Variable, reads, variable_of
 from ketway.ir.conditions import without_widening
 from ketway.ir.errors import KetwayError, Place, located
 from ketway.ir.evaluate import evaluate
@@ -145,7 +145,7 @@ def _fenced(scope: Scope) -> Block:
 
 
 def _register_read(expr: Expr) -> Variable:
-    read = {item.variable if isinstance(item, Bit) else item for item in reads(expr)}
+    read = set(map(variable_of, reads(expr)))
     if len(read) > 1:
         raise _lacks("a condition on more than one register")
     if not read or (register := read.pop()).role != "register":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ketway.ir.classical import BOOL, INT, Binary, Cast, Const, Expr, Type, Unary
+from ketway.ir.classical import BOOL, INT, Binary, Cast, Const, Expr, Type, Unary, negated
 
 _SIGNED = {"add": "+", "sub": "-", "mul": "*", "sdiv": "/", "srem": "%", "shl": "<<", "ashr": ">>"}
 _BITWISE = {"and": "&", "or": "|", "xor": "^"}
@@ -44,12 +44,6 @@ def expression(opcode: str, predicate: str, operands: Sequence[Expr], type: Type
 
 def cast(value: Expr, type: Type) -> Expr:
     return value if value.type == type else Cast(value, type)
-
-
-def negated(condition: Expr) -> Expr:
-    if isinstance(condition, Unary) and condition.operator == "!":
-        return condition.operand
-    return Unary("!", condition, BOOL)
 
 
 def _binary(opcode: str, left: Expr, right: Expr, type: Type) -> Expr | None:

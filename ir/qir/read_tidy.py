@@ -7,7 +7,19 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 
-from ketway.ir.classical import BIT, Binary, Bit, Cast, Const, Expr, Unary, Variable, reads
+from ketway.ir.classical import (
+    BIT,
+    Binary,
+    Bit,
+    Cast,
+    Const,
+    Expr,
+    Unary,
+    Variable,
+    negated,
+    reads,
+    variable_of,
+)
 from ketway.ir.operations import (
     Assign,
     Block,
@@ -25,7 +37,6 @@ from ketway.ir.operations import (
     tidy,
     walk,
 )
-from ketway.ir.qir.read_arithmetic import negated
 
 _LONGEST_INLINED = 16
 """Terms and operators."""
@@ -48,7 +59,7 @@ def renamed(block: Block, names: Renaming) -> Block:
     """Every use and target replaced. A lone bit may become one bit of a register."""
 
     def target(old: Variable | Bit) -> Variable | Bit:
-        new = names.get(_whole(old), old)
+        new = names.get(variable_of(old), old)
         return Bit(new, old.index) if isinstance(old, Bit) and isinstance(new, Variable) else new
 
     def rename(op: Operation) -> Operation:
@@ -62,14 +73,10 @@ def renamed(block: Block, names: Renaming) -> Block:
     return tuple(map(rename, block))
 
 
-def _whole(part: Variable | Bit) -> Variable:
-    return part.variable if isinstance(part, Bit) else part
-
-
 def _written(op: Operation) -> list[Variable]:
     if isinstance(op, Measure):
         return [bit.variable for bit in op.bits if bit]
-    return [_whole(op.target)] if isinstance(op, Assign) else []
+    return [variable_of(op.target)] if isinstance(op, Assign) else []
 
 
 def _read(op: Operation) -> list[Variable]:
@@ -82,7 +89,7 @@ def _read(op: Operation) -> list[Variable]:
             parts = (part for angle in op.angles for part in reads(angle))
         case _:
             return []
-    return [*map(_whole, parts)]
+    return [*map(variable_of, parts)]
 
 
 def _with_leaves(op: Operation, replacement: Callable[[Variable | Bit], Expr]) -> Operation:
@@ -136,7 +143,7 @@ class _Inliner:
         if isinstance(op, While):
             for inner in walk(op.body):
                 self._forget(inner)
-        op = _with_leaves(op, lambda leaf: self._values.get(_whole(leaf), leaf))
+        op = _with_leaves(op, lambda leaf: self._values.get(variable_of(leaf), leaf))
         self._forget(op)
         if (
             isinstance(op, Assign)
@@ -191,7 +198,7 @@ def _needed(block: Block) -> set[Variable]:
                 for body in blocks_of(op):
                     visit(body, inner)
             else:
-                is_local = isinstance(op, Assign) and _whole(op.target).role == "local"
+                is_local = isinstance(op, Assign) and variable_of(op.target).role == "local"
                 sources[_written(op)[0] if is_local else None].update(inner)
 
     visit(block, [])
@@ -210,7 +217,7 @@ def _without_unread(block: Block, needed: set[Variable]) -> Block:
 
     def cleaned(op: Operation) -> Iterator[Operation]:
         match op := map_blocks(op, lambda inner: _without_unread(inner, needed)):
-            case Assign() if is_idle(_whole(op.target)) or op.target == op.value:
+            case Assign() if is_idle(variable_of(op.target)) or op.target == op.value:
                 pass
             case Measure():
                 bits = (None if bit and is_idle(bit.variable) else bit for bit in op.bits)

@@ -18,6 +18,7 @@ from ketway.ir.classical import (
     Unary,
     Variable,
     reads,
+    variable_of,
 )
 from ketway.ir.conditions import without_widening
 from ketway.ir.operations import (
@@ -45,7 +46,7 @@ _POWERS = range(65)
 
 
 def cells_of(item: Variable | Bit) -> list[Cell]:
-    variable = item.variable if isinstance(item, Bit) else item
+    variable = variable_of(item)
     if variable.type.kind != "bit":
         return [variable]
     return [item] if isinstance(item, Bit) else [*bits_of(item)]

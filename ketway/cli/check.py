@@ -6,9 +6,9 @@ import sys
 
 import click
 
-from ketway.cli.messages import plural, say
+from ketway.cli.messages import say
 from ketway.cli.output import STANDARD_STREAM
-from ketway.ir.errors import KetwayError
+from ketway.ir.errors import KetwayError, plural
 from ketway.ir.source import read_bytes, read_stream
 from ketway.loading import find_faults, load, script_named
 

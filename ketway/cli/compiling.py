@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import ketway
-from ketway.cli.messages import plural, working
+from ketway.cli.messages import working
 from ketway.ir.counts import count
+from ketway.ir.errors import plural
 
 if TYPE_CHECKING:
     from ketway.transpile.verify.proof import Proof

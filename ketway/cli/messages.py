@@ -37,10 +37,6 @@ def say(message: str) -> None:
     click.echo(message, err=True)
 
 
-def plural(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 @contextmanager
 def working(activity: str) -> Iterator[None]:
     """Shows a moving bar and the time taken, on a terminal only."""

@@ -12,11 +12,12 @@ from click.core import ParameterSource
 
 import ketway
 from ketway.cli.compiling import compile_program, summary
-from ketway.cli.messages import plural, say, working
+from ketway.cli.messages import say, working
 from ketway.cli.options import compiler_options, load_program, program_options
 from ketway.cli.output import json_text, print_table
 from ketway.ir.binding import check_bound
 from ketway.ir.classical import Value
+from ketway.ir.errors import plural
 from ketway.ir.readout import with_measurements
 from ketway.running import DEFAULT_SHOTS, MAX_SHOTS, check_assertions
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import click
 
-from ketway.cli.messages import plural, say, working
+from ketway.cli.messages import say, working
 from ketway.cli.options import load_program, program_options
 from ketway.cli.output import print_table
 from ketway.ir import views
 from ketway.ir.circuit import Circuit
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, Place, plural
 from ketway.ir.gates import Matrix
 from ketway.ir.notation import basis_labels, ket_terms, matrix_rows, number, visible
 

@@ -10,7 +10,7 @@ from functools import partial, reduce, wraps
 from typing import ParamSpec, TypeVar, overload
 
 from ketway.ir import modifiers
-from ketway.ir.classical import BOOL, Const, Expr, Unary
+from ketway.ir.classical import BOOL, Const, negated
 from ketway.ir.operations import Block, Conjugation, If, Jump, Reset, While, tidy
 from ketway.languages.builder.data import qterm, qubit, qubits
 from ketway.languages.builder.places import fault, here
@@ -243,10 +243,6 @@ def loop() -> Iterator[Loop]:
     if len(this._exits) == len(exits) == 1 and isinstance(way_out := body[exits[0]], If):
         # More devices take a test at the top of a loop than a jump out of its middle.
         before, after = body[: exits[0]], body[exits[0] + 1 :]
-        tape.emit(*before, While(_negated(way_out.condition), tidy(after + before), place=place))
+        tape.emit(*before, While(negated(way_out.condition), tidy(after + before), place=place))
     else:
         tape.emit(While(Const(True, BOOL), body, place=place))
-
-
-def _negated(test: Expr) -> Expr:
-    return test.operand if isinstance(test, Unary) else Unary("!", test, BOOL)

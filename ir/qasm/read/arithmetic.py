@@ -20,10 +20,9 @@ from ketway.ir.classical import (
     Type,
     Unary,
 )
-from ketway.ir.errors import KetwayError
+from ketway.ir.errors import KetwayError, plural
 from ketway.ir.evaluate import convert, evaluate, fold, wrap
 from ketway.ir.qasm.read.limits import MAX_INTEGER_BITS, MAX_TERMS
-from ketway.ir.qasm.read.symbols import counted
 
 REAL_FUNCTIONS = frozenset(
     ["arccos", "arcsin", "arctan", "ceiling", "cos", "exp", "floor", "log", "sin", "sqrt", "tan"]
@@ -124,7 +123,7 @@ def binary(symbol: str, left: Expr, right: Expr) -> Expr:
 def function(name: str, arguments: Sequence[Expr]) -> Expr:
     wanted = 2 if name in ("mod", "pow", "rotl", "rotr") else 1
     if len(arguments) != wanted:
-        raise KetwayError(f"'{name}' takes {counted(wanted, 'argument')}, not {len(arguments)}")
+        raise KetwayError(f"'{name}' takes {plural(wanted, 'argument')}, not {len(arguments)}")
     name, first = OTHER_SPELLINGS.get(name, name), arguments[0]
     if name in ("mod", "pow"):
         return binary("%" if name == "mod" else "**", *arguments)

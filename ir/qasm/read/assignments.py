@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ketway.ir.classical import BIT, Bit, Expr, Type, Variable
-from ketway.ir.errors import located
+from ketway.ir.errors import located, plural
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Barrier, Delay, Duration, Measure, Note, Reset
 from ketway.ir.qasm.read import arithmetic, static_arithmetic
@@ -28,7 +28,6 @@ from ketway.ir.qasm.read.symbols import (
     Static,
     Value,
     Wires,
-    counted,
     describe,
     slots_of,
 )
@@ -165,7 +164,7 @@ def _run_time_bits(reading: Reading, target: Bits) -> tuple[Bit, ...]:
 
 def _measure_into(reading: Reading, target: Bits, measured: Wires, statement: Node) -> None:
     if len(measured.qubits) != len(target.bits):
-        qubits, bits = counted(len(measured.qubits), "qubit"), counted(len(target.bits), "bit")
+        qubits, bits = plural(len(measured.qubits), "qubit"), plural(len(target.bits), "bit")
         raise statement.fault(f"cannot measure {qubits} into {bits}")
     if into := _run_time_bits(reading, target):
         reading.builder.block.append(Measure(tuple(measured.qubits), into, place=statement.place))
@@ -197,7 +196,7 @@ def _redirect(reading: Reading, target: Bits, value: Value, start: int, stored: 
 
 def _fill(reading: Reading, array: Array, items: Node, statement: Node) -> None:
     if len(items.children) != array.shape[0]:
-        raise items.fault(f"expected {counted(array.shape[0], 'item')}, not {len(items.children)}")
+        raise items.fault(f"expected {plural(array.shape[0], 'item')}, not {len(items.children)}")
     stride = len(array.slots) // array.shape[0]
     for n, item in enumerate(items.children):
         slots = array.slots[n * stride : (n + 1) * stride]

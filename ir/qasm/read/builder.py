@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ketway.ir.classical import Bit, Const, Expr, Role, Type, Variable, reads
+from ketway.ir.classical import Bit, Const, Expr, Role, Type, Variable, depends_on_run_time
 from ketway.ir.errors import Place
 from ketway.ir.evaluate import wrap
 from ketway.ir.gate_run import GateRun
@@ -167,6 +167,4 @@ def finished(operations: Sequence[Operation]) -> Block:
 
 
 def _is_small_and_of_inputs(value: Expr) -> bool:
-    return measure_of(value)[0] <= _LARGEST_REMEMBERED and all(
-        (part.variable if isinstance(part, Bit) else part).role == "input" for part in reads(value)
-    )
+    return measure_of(value)[0] <= _LARGEST_REMEMBERED and not depends_on_run_time(value)

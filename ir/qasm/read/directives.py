@@ -8,13 +8,12 @@ import re
 
 import numpy as np
 
-from ketway.ir.errors import KetwayError
+from ketway.ir.errors import KetwayError, plural
 from ketway.ir.operations import Call, MatrixGate, Note
 from ketway.ir.qasm.read.expressions import wires
 from ketway.ir.qasm.read.library import LIBRARIES
 from ketway.ir.qasm.read.limits import MAX_INCLUDE_DEPTH, MAX_INCLUDES, LimitError
 from ketway.ir.qasm.read.reading import Reading
-from ketway.ir.qasm.read.symbols import counted
 from ketway.ir.qasm.read.syntax import Node, QasmFile
 from ketway.ir.source import Source
 
@@ -103,7 +102,7 @@ def _braket_unitary(reading: Reading, text: str, node: Node) -> None:
     qubits = [q for operand in root.children[0].children for q in wires(reading, operand).qubits]
     size = 2 ** len(qubits)
     if matrix.shape != (size, size) or len(set(qubits)) < len(qubits):
-        raise KetwayError(f"the matrix does not fit {counted(len(set(qubits)), 'qubit')}")
+        raise KetwayError(f"the matrix does not fit {plural(len(set(qubits)), 'qubit')}")
     with np.errstate(all="ignore"):
         is_unitary = np.allclose(matrix @ matrix.conj().T, np.eye(size), atol=1e-6)
     if not is_unitary:

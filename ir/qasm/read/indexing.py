@@ -11,7 +11,7 @@ from itertools import chain, product
 from typing import NamedTuple
 
 from ketway.ir.classical import BIT, Bit, Const, Expr, Type, Variable
-from ketway.ir.errors import KetwayError
+from ketway.ir.errors import KetwayError, plural
 from ketway.ir.evaluate import wrap
 from ketway.ir.operations import Block, Switch
 from ketway.ir.qasm.read import arithmetic
@@ -25,7 +25,6 @@ from ketway.ir.qasm.read.symbols import (
     Value,
     Wires,
     constant,
-    counted,
     describe,
 )
 from ketway.ir.qasm.read.syntax import Node
@@ -214,7 +213,7 @@ def _bit(reading: Reading, slot: Slot, index: int) -> Expr:
 
 def _of_array(reading: Reading, array: Array, items: Sequence[Item], node: Node) -> Reference:
     if len(items) > len(array.shape):
-        rank = counted(len(array.shape), "dimension")
+        rank = plural(len(array.shape), "dimension")
         raise node.fault(f"{_title(node)} has {rank}, but is given {len(items)} indices")
     axes = [_positions(reading, *pair, node) for pair in zip(items, array.shape, strict=False)]
     kept = [len(axis) for axis, item in zip(axes, items, strict=True) if type(item) is not Index]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ketway.ir.errors import plural
 from ketway.ir.qasm.read.assignments import fitted, put
 from ketway.ir.qasm.read.declarations import shape_of, storage
 from ketway.ir.qasm.read.effects import effects_of
@@ -29,7 +30,6 @@ from ketway.ir.qasm.read.symbols import (
     Subroutine,
     Value,
     Wires,
-    counted,
     describe,
 )
 from ketway.ir.qasm.read.syntax import Node
@@ -64,7 +64,7 @@ def call(
 ) -> Value | None:
     parameters, result_type, body = subroutine.node.children
     if len(arguments) != len(parameters.children):
-        wanted = counted(len(parameters.children), "argument")
+        wanted = plural(len(parameters.children), "argument")
         raise node.fault(f"'{node.text}' takes {wanted}, not {len(arguments)}")
     pairs = list(zip(parameters.children, arguments, strict=True))
     if node.kind == "gate_call" and any(p.children[0].text == "mutable" for p, _ in pairs):
@@ -147,8 +147,8 @@ def _bind_qubits(
     is_single = width.kind == "none"
     count = 1 if is_single else known_integer(reading, width, "the number of qubits")
     if not isinstance(given, Wires) or len(given.qubits) != count:
-        what = counted(len(given.qubits), "qubit") if isinstance(given, Wires) else describe(given)
-        raise source.fault(f"'{parameter.text}' takes {counted(count, 'qubit')}, not {what}")
+        what = plural(len(given.qubits), "qubit") if isinstance(given, Wires) else describe(given)
+        raise source.fault(f"'{parameter.text}' takes {plural(count, 'qubit')}, not {what}")
     return given if given.is_single == is_single else Wires(given.qubits, is_single)
 
 

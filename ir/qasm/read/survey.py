@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ketway.ir.classical import Const
-from ketway.ir.errors import KetwayError
+from ketway.ir.errors import KetwayError, plural
 from ketway.ir.qasm.read.expressions import BUILT_IN
 from ketway.ir.qasm.read.reading import Reading, near
 from ketway.ir.qasm.read.symbols import (
@@ -23,7 +23,6 @@ from ketway.ir.qasm.read.symbols import (
     Subroutine,
     Symbol,
     Wires,
-    counted,
     slots_of,
 )
 from ketway.ir.qasm.read.syntax import Node
@@ -67,12 +66,12 @@ def check_shape(gate: GateDefinition, call: Node, controls: int | None) -> None:
     """Checks the numbers of angles and, if that of the controls is known, of operands."""
     _, angles, operands = (len(part.children) for part in call.children)
     if angles != gate.num_angles:
-        raise call.fault(f"'{gate.name}' takes {counted(gate.num_angles, 'angle')}, not {angles}")
+        raise call.fault(f"'{gate.name}' takes {plural(gate.num_angles, 'angle')}, not {angles}")
     if controls is None or operands == (wanted := gate.num_qubits + controls):
         return
     if gate.num_qubits or operands < wanted:
-        title = f"'{gate.name}'" + (f" with {counted(controls, 'control')}" if controls else "")
-        raise call.fault(f"{title} acts on {counted(wanted, 'qubit')}, not {operands}")
+        title = f"'{gate.name}'" + (f" with {plural(controls, 'control')}" if controls else "")
+        raise call.fault(f"{title} acts on {plural(wanted, 'qubit')}, not {operands}")
 
 
 def survey_dead(reading: Reading, nodes: Iterable[Node]) -> None:

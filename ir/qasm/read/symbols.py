@@ -170,7 +170,3 @@ def describe(thing: Value | Symbol) -> str:
         case Subroutine() | External() | Broken():
             return "a function"
     return f"a value of type {thing.type}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
