@@ -74,7 +74,9 @@ class BlockCompiler:
         """The initial layout that would suit the program if each of its blocks ran once."""
         gates = tidy(op for op in walk(block) if isinstance(op, GateRun | SymbolicGate))
         rows = Encoding.of(gates, problem.width).rows()
-        settings = replace(self.settings, assume_zero=False, verify=False)
+        settings = replace(
+            self.settings, effort=min(self.settings.effort, 1), assume_zero=False, verify=False
+        )
         return solve(replace(problem, rows=rows, settings=settings, keeps_swaps=True)).initial
 
     def _decode(self, encoding: Encoding, solution: Solution) -> Iterator[Operation]:

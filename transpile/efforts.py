@@ -26,7 +26,7 @@ class Effort:
     reach: int = 0
     """How many sizes of window there are above the smallest."""
     runs: int = 1
-    """Independent searches, each with the work above."""
+    """Independent searches, each with the work above. Their results are then polished again."""
 
 
 # fmt: off
@@ -35,8 +35,8 @@ EFFORTS = (
     Effort(variants=1, embedding=80_000, routing=1_000, rebuilding=3e5, polishing=2e5, rounds=1),
     Effort(variants=6, embedding=600_000, routing=12_000, rebuilding=1e6, polishing=2.4e6,
            rounds=8, reach=2),
-    Effort(variants=12, embedding=5_000_000, routing=150_000, rebuilding=2e7, polishing=4e7,
-           rounds=16, reach=4, runs=2),
+    Effort(variants=12, embedding=5_000_000, routing=120_000, rebuilding=1.5e7, polishing=2e7,
+           rounds=16, reach=4, runs=4),
 )
 # fmt: on
 

@@ -56,6 +56,8 @@ class Search:
         if self.level == 0:
             return self._finished(self._placed(drafts)[0])
         found = [self._run(drafts, rival) for _ in range(self.effort.runs)]
+        if len(found) > 1:
+            found.append(self._finished(self._polished(found, self.problem.graph, 1.0)))
         return _best([rival, *found] if rival else found)
 
     def _run(self, drafts: list[Candidate], rival: Candidate | None) -> Candidate:
@@ -67,9 +69,8 @@ class Search:
             field += self._rebuilt(_best(field))
         if rival and rival.gates < _WORTH_POLISHING * _best(field).gates:
             field.append(self._tidied(rival))
-        return self._finished(
-            self._tidied(self._polished(field, graph, 1.0 if graph else _SHARE_WITHOUT_ROUTING))
-        )
+        share = 1.0 if graph else _SHARE_WITHOUT_ROUTING
+        return self._finished(self._polished(field, graph, share))
 
     def _seed(self) -> int:
         self._draws += 1
@@ -88,6 +89,7 @@ class Search:
         return self._changed(candidate, passes.pack_layers(circuit, self.price, 4))
 
     def _finished(self, candidate: Candidate) -> Candidate:
+        candidate = self._tidied(candidate) if self.level else candidate
         if self.price == 1 or not self.problem.has_symbols:
             return candidate
         spelt = self._changed(candidate, passes.spell_out_symbols(candidate.circuit))

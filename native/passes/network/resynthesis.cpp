@@ -61,6 +61,14 @@ PolishOptions for_run(PolishOptions options, const Circuit& circuit, Run run) {
   return options;
 }
 
+// The solver is greedy at the start and pays at the end, so the two directions give different
+// results.
+std::optional<Skeleton> rebuild_either_way(const Skeleton& skeleton, const PolishOptions& options) {
+  if (Random(options.seed).coin()) return rebuild(skeleton, options);
+  const std::optional<Skeleton> backwards = rebuild(skeleton.inverse(), options);
+  return backwards ? std::optional(backwards->inverse()) : std::nullopt;
+}
+
 class Assembler {
  public:
   explicit Assembler(const Circuit& source)
@@ -122,7 +130,7 @@ Circuit rebuild(const Circuit& circuit, const PolishOptions& options) {
        })) {
     std::optional<Skeleton> rebuilt;
     if (is_worth_trying(run))
-      rebuilt = rebuild(Skeleton(circuit.width, run), for_run(options, circuit, run));
+      rebuilt = rebuild_either_way(Skeleton(circuit.width, run), for_run(options, circuit, run));
     rebuilt ? assembler.write(*rebuilt) : assembler.copy(run);
   }
   return assembler.finish();

@@ -4,8 +4,10 @@
 // free sites in one piece. The search restarts, with growing patience, to escape bad first moves.
 #include "passes/routing/embedding.h"
 
-#include <bit>
+#include <ranges>
+#include <utility>
 
+#include "passes/bits.h"
 #include "passes/random.h"
 
 namespace ketway {
@@ -17,20 +19,36 @@ constexpr int kLargestRadius = 10;
 // Rows of sets of sites.
 class SiteSets {
  public:
-  SiteSets(int rows, int sites) : words_((sites + 63) / 64), bits_(size_t(rows) * words_) {}
+  SiteSets(int rows, int sites) : words_(words_for(sites)), bits_(size_t(rows) * words_) {}
 
-  std::span<uint64_t> operator[](int row) { return {&bits_[size_t(row) * words_], size_t(words_)}; }
-  void add(int row, Site s) { (*this)[row][s / 64] |= uint64_t{1} << (s % 64); }
+  std::span<Word> operator[](int row) { return {&bits_[size_t(row) * words_], size_t(words_)}; }
+  void add(int row, Site s) { (*this)[row][s / kWordBits] |= bit_of(s); }
 
  private:
   int words_;
-  std::vector<uint64_t> bits_;
+  std::vector<Word> bits_;
 };
 
-int count(std::span<const uint64_t> set) {
-  int total = 0;
-  for (uint64_t word : set) total += std::popcount(word);
-  return total;
+// The other nodes within `kLargestRadius` of one, each with its distance.
+std::vector<std::pair<int, int>> surroundings(const Graph& graph, int centre) {
+  std::vector<std::pair<int, int>> found;
+  const int radius = std::min(kLargestRadius, graph.size() - 1);
+  for (int node = 0; node < graph.size(); ++node) {
+    const int distance = graph.distance(centre, node);
+    if (distance > 0 && distance <= radius) found.emplace_back(node, distance);
+  }
+  return found;
+}
+
+// How many nodes lie within 1, 2, 3 and 4 steps.
+using BallSizes = std::array<int, 4>;
+
+BallSizes ball_sizes(std::span<const std::pair<int, int>> around) {
+  BallSizes sizes{};
+  for (const auto& [_, distance] : around) {
+    for (int r = distance; r <= int(sizes.size()); ++r) ++sizes[r - 1];
+  }
+  return sizes;
 }
 
 class Embedder {
@@ -39,98 +57,89 @@ class Embedder {
       : pattern_(pattern),
         graph_(graph),
         random_(seed),
-        balls_(graph.size() * kRadii, graph.size()),
+        balls_(graph.size() * kLargestRadius, graph.size()),
+        domains_(pattern.size(), graph.size()),
+        free_(words_for(graph.size()), ~Word{0}),
         failures_(pattern.size(), 1),
-        sites_(pattern.size(), kNoSite),
-        taken_(graph.size()) {
+        anchors_(pattern.size()),
+        sites_(pattern.size(), kNoSite) {
+    std::vector<BallSizes> room;
     for (Site s = 0; s < graph.size(); ++s) {
-      for (Site t = 0; t < graph.size(); ++t) {
-        if (s == t) continue;
-        for (int r = radius(graph, s, t); r < kRadii; ++r) balls_.add(s * kRadii + r, t);
+      const auto around = surroundings(graph, s);
+      room.push_back(ball_sizes(around));
+      for (const auto& [site, distance] : around) {
+        for (int r = distance; r <= kLargestRadius; ++r) balls_.add(ball(s, r), site);
       }
     }
-    for (Wire w = 0; w < pattern.size(); ++w) {
-      if (!pattern.neighbours(w).empty()) open_.push_back(w);
-    }
+    for (Wire w = 0; w < pattern.size(); ++w) add_wire(w, room);
   }
 
   std::optional<Placement> run(int64_t steps) {
-    SiteSets domains = first_domains();
     for (int64_t patience = 2 * open_.size() + 1; steps > 0; patience += patience / 16 + 1) {
       steps_left_ = patience;
-      if (search(domains, int(open_.size()))) return with_idle_wires();
+      if (search(int(open_.size()))) return with_idle_wires();
       if (steps_left_ > 0) break;  // every possibility has been tried
       steps -= patience;
+      from_the_rim_ = !from_the_rim_;
     }
     return std::nullopt;
   }
 
  private:
-  static constexpr int kRadii = kLargestRadius + 2;
-
-  static int radius(const Graph& graph, Site a, Site b) {
-    const int distance = graph.distance(a, b);
-    return distance == graph.size() ? kRadii - 1 : std::min(distance, kRadii - 1);
-  }
-
-  static std::array<int, 4> ball_sizes(const Graph& graph, Site centre) {
-    std::array<int, 4> sizes{};
-    for (Site s = 0; s < graph.size(); ++s) {
-      for (int r = radius(graph, centre, s); r <= int(sizes.size()); ++r)
-        sizes[std::max(r, 1) - 1] += r > 0;
-    }
-    return sizes;
-  }
+  static int ball(Site centre, int radius) { return centre * kLargestRadius + radius - 1; }
 
   // A site needs as many sites within each distance as its wire has wires.
-  SiteSets first_domains() const {
-    SiteSets domains(pattern_.size(), graph_.size());
-    std::vector<std::array<int, 4>> room;
-    for (Site s = 0; s < graph_.size(); ++s) room.push_back(ball_sizes(graph_, s));
-    for (Wire w : open_) {
-      const auto needed = ball_sizes(pattern_, w);
-      for (Site s = 0; s < graph_.size(); ++s) {
-        if (std::ranges::equal(needed, room[s], std::less_equal{})) domains.add(w, s);
-      }
+  void add_wire(Wire w, std::span<const BallSizes> room) {
+    const BallSizes needed = ball_sizes(nearby_.emplace_back(surroundings(pattern_, w)));
+    if (needed[0] == 0) return;
+    open_.push_back(w);
+    for (Site s = 0; s < graph_.size(); ++s) {
+      if (std::ranges::equal(needed, room[s], std::less_equal{})) domains_.add(w, s);
     }
-    return domains;
   }
 
   // Places the first `left` wires of `open_`.
-  bool search(SiteSets& domains, int left) {
+  bool search(int left) {
     if (left == 0) return true;
-    std::swap(open_[most_urgent(domains, left)], open_[left - 1]);
+    std::swap(open_[most_urgent(left)], open_[left - 1]);
     const Wire w = open_[left - 1];
-    SiteSets narrowed = domains;
-    for (const auto& [_, s] : ranked_sites(domains[w])) {
+    for (const auto& [_, s] : ranked_sites(w)) {
       if (--steps_left_ <= 0) break;
-      sites_[w] = s;
-      taken_[s] = true;
-      if (narrow(domains, narrowed, w, left - 1) && search(narrowed, left - 1)) return true;
-      taken_[s] = false;
+      if (place(w, s) && search(left - 1)) return true;
+      lift(w);
     }
     return false;
   }
 
-  int most_urgent(SiteSets& domains, int left) {
-    int best = 0;
-    float lowest = INFINITY;
-    for (int i = 0; i < left; ++i) {
-      const Wire w = open_[i];
-      const float choices = float(count(domains[w]) - 1) + 0.1f * random_.fraction();
-      const float key = choices * choices / (failures_[w] * float(pattern_.neighbours(w).size()));
-      if (key < lowest) lowest = key, best = i;
-    }
-    return best;
+  int choices(Wire w) {
+    int total = 0;
+    for (size_t i = 0; i < free_.size(); ++i) total += std::popcount(domains_[w][i] & free_[i]);
+    return total;
   }
 
-  std::vector<std::pair<float, Site>> ranked_sites(std::span<const uint64_t> domain) {
+  // Wires near those already placed come first.
+  int most_urgent(int left) {
+    const bool any_near =
+        std::ranges::any_of(std::span(open_).first(left), [&](Wire w) { return anchors_[w] > 0; });
+    std::pair<float, int> best{INFINITY, 0};
+    for (int i = 0; i < left; ++i) {
+      const Wire w = open_[i];
+      if (any_near && anchors_[w] == 0) continue;
+      const float slack = std::max(0.0f, float(choices(w) - 1)) + 0.1f * random_.fraction();
+      const float key = slack * slack / (failures_[w] * float(pattern_.neighbours(w).size()));
+      best = std::min(
+          best,
+          {!any_near && from_the_rim_ ? float(nearby_[w].size()) + random_.fraction() : key, i});
+    }
+    return best.second;
+  }
+
+  std::vector<std::pair<float, Site>> ranked_sites(Wire w) {
     std::vector<std::pair<float, Site>> ranked;
-    for (size_t i = 0; i < domain.size(); ++i) {
-      for (uint64_t word = domain[i]; word; word &= word - 1) {
-        const Site s = Site(64 * i) + std::countr_zero(word);
+    for (int word = 0; word < int(free_.size()); ++word) {
+      for_each_bit(domains_[w][word] & free_[word], word, [&](Site s) {
         ranked.emplace_back(float(room_around(s, kNoSite, 4)) * (1 + 0.5f * random_.fraction()), s);
-      }
+      });
     }
     std::ranges::sort(ranked);
     return ranked;
@@ -138,43 +147,64 @@ class Embedder {
 
   // How many short walks through free sites start here.
   int room_around(Site s, Site from, int length) const {
+    if (length <= 0) return 1;
+    const int rest = length - std::max(1, int(graph_.neighbours(s).size()) - 2);
     int walks = 1;
     for (Site next : graph_.neighbours(s)) {
-      const int rest = length - std::max(1, int(graph_.neighbours(s).size()) - 2);
-      if (length > 0 && next != from && !taken_[next]) walks += room_around(next, s, rest);
+      if (next != from && has_bit(free_.data(), next)) walks += room_around(next, s, rest);
     }
     return walks;
   }
 
-  bool narrow(SiteSets& domains, SiteSets& narrowed, Wire placed, int left) {
-    for (Wire w : std::span(open_).first(left)) {
-      const auto ball = balls_[sites_[placed] * kRadii + radius(pattern_, placed, w)];
-      uint64_t any = 0;
-      for (size_t i = 0; i < ball.size(); ++i) any |= narrowed[w][i] = domains[w][i] & ball[i];
-      if (any) continue;
-      failures_[w] += 0.02f;
-      return false;
+  // Narrows the domains of the wires nearby, and says whether each still has a site.
+  bool place(Wire w, Site s) {
+    sites_[w] = s;
+    flip_bit(free_.data(), s);
+    bool possible = true;
+    for (const auto& [other, distance] : nearby_[w]) {
+      if (sites_[other] != kNoSite) continue;
+      ++anchors_[other];
+      const std::span<Word> domain = domains_[other], within = balls_[ball(s, distance)];
+      undo_.insert(undo_.end(), domain.begin(), domain.end());
+      for (size_t i = 0; i < domain.size(); ++i) domain[i] &= within[i];
+      if (!possible || choices(other) > 0) continue;
+      failures_[other] += 0.02f;
+      possible = false;
     }
-    return true;
+    return possible;
+  }
+
+  void lift(Wire w) {
+    for (const auto& [other, _] : std::views::reverse(nearby_[w])) {
+      if (sites_[other] != kNoSite) continue;
+      --anchors_[other];
+      std::ranges::copy(std::span(undo_).last(free_.size()), domains_[other].begin());
+      undo_.resize(undo_.size() - free_.size());
+    }
+    flip_bit(free_.data(), std::exchange(sites_[w], kNoSite));
   }
 
   Placement with_idle_wires() {
-    Site free = 0;
+    Site next = 0;
     for (Site& s : sites_) {
-      while (s == kNoSite && taken_[free]) ++free;
-      if (s == kNoSite) s = free++;
+      while (s == kNoSite && !has_bit(free_.data(), next)) ++next;
+      if (s == kNoSite) s = next++;
     }
     return sites_;
   }
 
   const Graph &pattern_, &graph_;
   Random random_;
-  SiteSets balls_;  // for each site and radius, the other sites within it
+  SiteSets balls_;    // for each site and radius, the other sites within it
+  SiteSets domains_;  // for each wire, the sites that it may take if they are free
+  std::vector<Word> free_, undo_;
+  std::vector<std::vector<std::pair<Wire, int>>> nearby_;
   std::vector<float> failures_;
+  std::vector<int> anchors_;  // for each wire, the placed wires nearby
   std::vector<Wire> open_;
   Placement sites_;
-  std::vector<bool> taken_;
   int64_t steps_left_ = 0;
+  bool from_the_rim_ = false;  // whether to start with an outlying wire, as suits a line
 };
 
 // The pairs of wires that must be neighbours, or nothing if they are more than the device has.
