@@ -14,11 +14,14 @@ from ketway.ir.operations import Measure, walk
 def with_measurements(circuit: Circuit) -> Circuit:
     """Measures the outputs, or else every qubit, into a last register, if nothing is measured.
 
+    A program whose outputs are all qubits has them measured, whatever it measures on the way.
     Bit i has the program's output or qubit i, wherever compiling has left it.
     """
     qubits = circuit.layout.final if circuit.layout else tuple(range(circuit.num_qubits))
     qubits = circuit.ports.outputs if circuit.ports else qubits
-    if not qubits or any(isinstance(op, Measure) for op in walk(circuit.body)):
+    has_results = any(variable.role in ("register", "output") for variable in circuit.variables)
+    measures = any(isinstance(op, Measure) for op in walk(circuit.body))
+    if not qubits or (measures and (has_results or not circuit.ports)):
         return circuit
     if not circuit.ports:
         message = "the program measures nothing, so every qubit is measured at its end"

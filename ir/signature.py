@@ -20,6 +20,7 @@ from ketway.ir.operations import (
 
 RESULT = "c"
 """The name of the register."""
+_MOST_NESTED = 8
 
 
 def with_signature(circuit: Circuit, signature: Signature, garbage: Iterable[int]) -> Circuit:
@@ -33,7 +34,7 @@ def with_signature(circuit: Circuit, signature: Signature, garbage: Iterable[int
     )
     is_plain = inputs == outputs == tuple(range(circuit.num_qubits))
     ports = None if is_plain else Ports(inputs, outputs, tuple(sorted(garbage)))
-    circuit = replace(circuit, ports=ports, signature=signature)
+    circuit = replace(circuit, body=_nested(circuit.body), ports=ports, signature=signature)
     if not (results := [wire for wire in signature.outputs if isinstance(wire, Bit)]):
         return circuit
     name, taken = RESULT, {variable.name for variable in circuit.variables}
@@ -51,6 +52,34 @@ def with_signature(circuit: Circuit, signature: Signature, garbage: Iterable[int
         variables=(*(v for v in circuit.variables if Bit(v, 0) not in moved), register),
         signature=Signature(ends(signature.inputs), ends(signature.outputs)),
     )
+
+
+def _nested(block: Block) -> Block:
+    """Makes `if (a && b)` one branch inside another, which more readers and devices take."""
+    return tuple(_split(op) if isinstance(op, If | While) else op for op in block)
+
+
+def _split(op: If | While) -> Operation:
+    inner = map_blocks(op, _nested)
+    if isinstance(inner, If) and not inner.otherwise:
+        terms = _terms(inner.condition)
+        if len(terms) <= _MOST_NESTED:
+            then = inner.then
+            for term in reversed(terms):
+                then = (replace(inner, condition=term, then=then),)
+            return then[0]
+    return inner
+
+
+def _terms(condition: Expr) -> list[Expr]:
+    terms, pending = [], [condition]
+    while pending:
+        match pending.pop():
+            case Binary("&&", left, right):
+                pending += right, left
+            case term:
+                terms.append(term)
+    return terms
 
 
 def _block(block: Block, moved: Mapping[Bit, Bit]) -> Block:

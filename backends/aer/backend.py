@@ -10,7 +10,7 @@ import numpy as np
 from ketway.backends.aer.factored_state import FactoredState
 from ketway.backends.aer.interpreter import Outcome, interpret
 from ketway.backends.aer.memory import check_tableau_fits
-from ketway.backends.aer.prepare import as_clifford, essentials
+from ketway.backends.aer.prepare import as_clifford, essentials, without_classical_gates
 from ketway.backends.aer.tableau import Tableau
 from ketway.backends.backend import Backend, Result
 from ketway.ir.circuit import Circuit, counts_key
@@ -19,6 +19,9 @@ from ketway.ir.conditions import as_test
 from ketway.ir.evaluate import convert, wrap
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import If, Measure, Operation, Reset, walk
+
+_NARROW = 14
+"""The qubits up to which a state vector costs too little to be worth avoiding."""
 
 
 class AerBackend(Backend):
@@ -46,8 +49,12 @@ class AerBackend(Backend):
 
 
 def _take_shots(circuit: Circuit, shots: int, seed: int) -> tuple[str, Iterable[Outcome]]:
+    clifford = as_clifford(circuit)
+    if not clifford and circuit.num_qubits > _NARROW:
+        circuit = essentials(without_classical_gates(circuit))
+        clifford = as_clifford(circuit)
     width = circuit.num_qubits
-    if clifford := as_clifford(circuit):
+    if clifford:
         check_tableau_fits(width)
         circuit = clifford
     if width and all(map(_aer_runs, walk(circuit.body))):

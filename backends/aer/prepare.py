@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from math import pi
 
 import numpy as np
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.gate_run import GateRun
-from ketway.ir.gates import Rule, Step
+from ketway.ir.gates import Gate, Rule, Step
 from ketway.ir.operations import (
     Assign,
     Barrier,
@@ -32,6 +33,7 @@ from ketway.ir.static import without_first_resets, without_scopes
 
 CLIFFORD_GATES = frozenset(["h", "s", "sdg", "x", "y", "z", "sx", "sxdg", "cx", "cz", "swap", "rz"])
 _QUARTER_TURN_TOLERANCE = 1e-12
+_NEGLIGIBLE_AMPLITUDE = 1e-15
 _TO_RZ: dict[str, Rule] = {
     "gphase": lambda _: [],
     "u": lambda theta, phi, lam: [
@@ -85,6 +87,45 @@ def _effects_of(op: Operation) -> Iterator[Operation]:
             pass
         case _:
             yield map_blocks(op, _effects)
+
+
+def without_classical_gates(circuit: Circuit) -> Circuit:
+    """Works out, from |0...0>, the gates that take a basis state to another, up to a phase.
+
+    X gates stand for them. So reversible arithmetic on numbers needs no state vector.
+    """
+    known = dict.fromkeys(range(circuit.num_qubits), 0)
+    body: list[Operation] = []
+
+    def settled(qubits: Iterable[int]) -> list[Step]:
+        return [Step("x", (qubit,)) for qubit in qubits if known.pop(qubit, 0)]
+
+    for op in circuit.body:
+        if not known:
+            body.append(op)
+        elif isinstance(op, GateRun):
+            steps: list[Step] = []
+            for gate, qubits, angles in op:
+                is_known = all(qubit in known for qubit in qubits)
+                if is_known and (after := _image(gate, angles, tuple(known[q] for q in qubits))):
+                    known.update(zip(qubits, after, strict=True))
+                else:
+                    steps += *settled(qubits), Step(gate.name, qubits, angles)
+            body.append(GateRun.of(steps))
+        elif isinstance(op, Reset) and op.qubits[0] in known:
+            known[op.qubits[0]] = 0
+        else:
+            body += GateRun.of(settled(sorted(qubits_of([op])))), op
+    return replace(circuit, body=tidy(body))
+
+
+@lru_cache(maxsize=1 << 10)
+def _image(gate: Gate, angles: tuple[float, ...], bits: tuple[int, ...]) -> tuple[int, ...]:
+    """The basis state that a gate makes of another, or () if it makes a superposition."""
+    places = range(len(bits))[::-1]
+    index = sum(bit << place for bit, place in zip(bits, places, strict=True))
+    rows = np.flatnonzero(abs(gate.matrix(*angles)[:, index]) > _NEGLIGIBLE_AMPLITUDE)
+    return tuple(int(rows[0]) >> place & 1 for place in places) if len(rows) == 1 else ()
 
 
 def as_clifford(circuit: Circuit) -> Circuit | None:

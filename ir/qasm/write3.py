@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from copy import copy
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -31,13 +31,17 @@ from ketway.ir.operations import (
     Switch,
     SymbolicGate,
     While,
+    walk,
 )
+from ketway.ir.qasm import LOCAL_MARK
 from ketway.ir.qasm.write_expressions import ExpressionWriter
 from ketway.ir.qasm.write_gates import header, pattern, statement
 from ketway.ir.qasm.write_names import name_circuit, qubit_names
 from ketway.ir.subroutines import outlined, subroutines
 
 _INDENT = "  "
+_MOST_REPEATED_LINES = 32
+"""Qiskit reads `pow` by making the matrix, which it cannot do for a wide gate."""
 _ANNOTATION = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*( .*)?", re.ASCII)
 
 
@@ -73,8 +77,11 @@ class _Writer:
         for register in self._registers:
             size = "" if register.size is None else f"[{register.size}]"
             yield f"qubit{size} {register.name};\n"
-        # A global `bit` would become part of the results, so the program's own get a scope.
+        # A global `bit` would become part of the results, so the program's own are kept apart.
         hidden = {v: None for v in variables if v.role == "local" and v.type.kind == "bit"}
+        if hidden and not any(isinstance(op, Assign) for op in walk(body)):
+            yield from self._marked(hidden)
+            variables, hidden = tuple(v for v in variables if v not in hidden), {}
         yield from (self._declaration(v) for v in variables if v not in hidden)
         if not hidden:
             yield from self._block(body, "")
@@ -84,6 +91,19 @@ class _Writer:
         yield from (_INDENT + self._declaration(v) for v in hidden)
         yield from self._block(tuple(op for op in body if not _is_pragma(op)), _INDENT)
         yield "}\n"
+
+    def _marked(self, hidden: Collection[Variable]) -> Iterator[str]:
+        """Local bits as marked registers, for Qiskit, which reads no scope (and no assignment).
+
+        Lone bits share one register, because Qiskit miscounts bits that are in none.
+        """
+        yield from (
+            f"{v.type} {self._names[v.name]};{LOCAL_MARK}\n" for v in hidden if v.type.width
+        )
+        if lone := [v for v in hidden if not v.type.width]:
+            name = self._supply.claim("scratch")
+            self._names.update((v.name, f"{name}[{index}]") for index, v in enumerate(lone))
+            yield f"bit[{len(lone)}] {name};{LOCAL_MARK}\n"
 
     def _definition(self, box: Box) -> Iterator[str]:
         angles = {each.name: f"p{index}" for index, each in enumerate(box.parameters)}
@@ -152,9 +172,11 @@ class _Writer:
                 return [statement(op.gate.name, angles, self._qubits(op.qubits))]
             case Call(Box() as box):
                 times = abs(int(op.power))
-                modifiers = "inv @ " * (op.power < 0) + f"pow({times}) @ " * (times != 1)
+                lines = times if 0 < times <= _MOST_REPEATED_LINES else 1
+                modifiers = "inv @ " * (op.power < 0) + f"pow({times}) @ " * (times != lines)
                 angles = [self._expressions.angle(angle) for angle in op.angles]
-                return [statement(modifiers + self._boxes[box], angles, self._qubits(op.qubits))]
+                call = statement(modifiers + self._boxes[box], angles, self._qubits(op.qubits))
+                return [call] * lines
             case Measure():
                 return [
                     f"{text(bit)} = measure {qubit};" if bit else f"measure {qubit};"

@@ -172,10 +172,20 @@ def _scoped(tape: Tape, make: Callable[[], Data]) -> Iterator[Data]:
 def if_(condition: Condition) -> Iterator[None]:
     """A branch that the device takes where a bit, or a condition on bits, is true."""
     tape, place = current(), here()
-    test = tape.test(as_condition(condition))
+    test = tape.test(_undecided(condition))
     with _branch(tape, "'if_' block") as result:
         yield
     tape.emit(If(test, result[0], place=place))
+
+
+def _undecided(condition: Condition) -> Condition:
+    """Refuses Python's own booleans, which `bits == 3` gives without looking at the bits."""
+    if isinstance(condition, bool):
+        raise fault(
+            f"this condition is Python's {condition}, and depends on no bit",
+            "Join single bits with ~, & and |, or use 'with control(bits, equals=N):'.",
+        )
+    return as_condition(condition)
 
 
 @_block
@@ -215,7 +225,7 @@ class Loop:
             raise fault("'break_if' must be inside its own loop, and in no other")
         tape.require_plain("leaving a loop")
         tape.require_none_born(self._start, "loop")
-        tape.emit(If(tape.test(as_condition(condition)), (Jump("break"),), place=place))
+        tape.emit(If(tape.test(_undecided(condition)), (Jump("break"),), place=place))
         self._exits.append(set(tape.dirty))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ParamSpec, TypeVar
 
@@ -108,6 +108,9 @@ def outputs_of(tape: Tape, result: Data, num_inputs: int) -> list[Qubit | Bit]:
     outputs: list[Qubit | Bit] = [w for w in leaves(result) if isinstance(w, Qubit | Bit)]
     if any(type(leaf) is Condition for leaf in leaves(result)):
         raise fault("a condition cannot be returned", "Store it in a bit with 'bit(condition)'.")
+    for leaf in leaves(result):
+        if isinstance(leaf, Iterator) or (isinstance(leaf, np.ndarray) and leaf.dtype == object):
+            raise fault(f"wires cannot be returned in a {type(leaf).__name__}", "Return a list.")
     returned = set(tape.distinct(qubits_in(result)))
     bits = [tape.test(wire) for wire in outputs if isinstance(wire, Bit)]
     if len(set(bits)) < len(bits):

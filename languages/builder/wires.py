@@ -43,6 +43,11 @@ class Qubit:
     def __bool__(self) -> NoReturn:
         raise fault("a qubit is neither true nor false", "Measure it, or use 'with control(q):'.")
 
+    def __eq__(self, other: object) -> bool:
+        return _is_same(self, other)
+
+    __hash__ = object.__hash__
+
     def __copy__(self) -> NoReturn:
         raise fault(f"{self} cannot be cloned")
 
@@ -67,6 +72,11 @@ class Register(Sequence[Qubit]):
 
     def __repr__(self) -> str:
         return f"<Register of {len(self)} qubits>"
+
+    def __eq__(self, other: object) -> bool:
+        return _is_same(self, other)
+
+    __hash__ = object.__hash__
 
     def __len__(self) -> int:
         return len(self._qubits)
@@ -97,6 +107,15 @@ class Register(Sequence[Qubit]):
 
     def __add__(self, other: Iterable[Qubit]) -> Register:
         return Register([*self._qubits, *other])
+
+
+def _is_same(wires: Qubit | Register, other: object) -> bool:
+    if isinstance(other, int):
+        raise fault(
+            "qubits have no value to compare with a number",
+            f"Measure them, or use 'with control(qubits, equals={other:d}):'.",
+        )
+    return wires is other
 
 
 class Condition:

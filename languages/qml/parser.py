@@ -216,6 +216,9 @@ class _Parser:
         if kind == "function":
             return Application(text, (), place=place)
         if kind == "variable":
+            if not tokens.is_paper_form and tokens.are_next("("):
+                hint = "The name of a function starts with a capital."
+                raise KetwayError(f"'{text}' is a variable, and cannot be called", place, hint)
             return self._weakened(Variable(text, place=place))
         if kind != "(":
             return self._weakened(constant(kind == "qfalse", kind == "qtrue", place))

@@ -11,13 +11,13 @@ from ketway.ir.source import Source, stray_character
 _TOKEN = re.compile(
     r"""(?P<space>\s+|--.*)
       | (?P<number>(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-      | (?P<symbol>if[°◦∘º]|\|-|::|:\+|[-−+*×/()\[\]{},;:=^∈⊸⊗⊕⊢√])
+      | (?P<symbol>if[°◦∘º]|\|-|->|::|:\+|[-−+*×/()\[\]{},;:=^∈⊸→⊗⊕⊢√])
       | (?P<word>[^\W\d][\w'′]*)""",
     re.VERBOSE,
 )
 _SPELLINGS = {
     "if°": "ifo", "if◦": "ifo", "if∘": "ifo", "ifº": "ifo", "−": "-", "×": "*", "⊗": "*",
-    "⊢": "|-", "∈": ":", "π": "pi",
+    "⊢": "|-", "∈": ":", "π": "pi", "->": "⊸", "→": "⊸",
 }  # fmt: skip
 _KEYWORDS = frozenset(
     ["let", "in", "if", "ifo", "then", "else", "qtrue", "qfalse", "pi", "hF", "exp", "sqrt"]

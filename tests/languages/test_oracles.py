@@ -157,7 +157,7 @@ def test_transformers_keep_the_meaning_and_the_boxes():
     toffoli = qb.to_toffoli(circuit)
     assert_close(isometry(toffoli), isometry(circuit))
     assert wide_gates(toffoli) == {"ccx"}
-    assert "pow(2) @ c_mixed" in toffoli.to_qasm3()
+    assert "gate c_mixed" in toffoli.to_qasm3()
 
 
 def test_clifford_t_is_exact_where_it_can_be_and_else_within_its_precision():

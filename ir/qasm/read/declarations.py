@@ -43,6 +43,7 @@ def variable(reading: Reading, node: Node) -> None:
     if is_register and type.children[0][:2] == ("integer", "0") and value.kind == "none":
         reading.declare(node, Bits([], is_single=False))
         return
+    is_register = is_register and node.text not in reading.local_bits
     target = storage(reading, node.text, type, "register" if is_register else "local")
     if value.kind != "none":
         decide(reading, store, reading, target, value, node)

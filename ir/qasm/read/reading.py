@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from ketway.ir.circuit import QubitRegister
 from ketway.ir.classical import BOOL, FLOAT, Const, Expr
 from ketway.ir.errors import KetwayError, suggestion
 from ketway.ir.operations import Block, Box, If
+from ketway.ir.qasm import LOCAL_MARK
 from ketway.ir.qasm.read import arithmetic
 from ketway.ir.qasm.read.builder import Builder
 from ketway.ir.qasm.read.limits import MAX_ERRORS, MAX_NESTING, Budget, LimitError, too_deep
@@ -90,6 +92,12 @@ class Gates:
         self.definitions.append(gate)
 
 
+def _marked_local(text: str) -> frozenset[str]:
+    """The global bits that ketway wrote in place of local ones."""
+    pattern = rf"^bit\[\d+\] (\w+);{LOCAL_MARK}\s*$"
+    return frozenset(re.findall(pattern, text, re.MULTILINE) if LOCAL_MARK in text else ())
+
+
 class Reading:
     # Statements, expressions and subroutines all need each other. These two close the circle.
     handlers: Mapping[str, Callable[[Reading, Node], object]]
@@ -104,6 +112,7 @@ class Reading:
         self.globals: Names = {}
         self.scopes: list[Names] = [CONSTANTS, self.globals]
         self.registers: list[QubitRegister] = []
+        self.local_bits = _marked_local(root.file.source.text)
         self.num_qubits = 0
         self.physical_qubits = 0
         self.open_operands: int | None = None

@@ -11,6 +11,7 @@ Meas (b,qb) |- if b then qtrue else qfalse :: qb;
 NOT_ORTHOGONAL = "cannot prove that the branches of this ifo are orthogonal"
 UP, DOWN = "(qtrue,qtrue)", "(qfalse,qfalse)"
 FILE_FORM = [
+    ("F (x,qb) |- §had(x) :: qb", "'had' is a variable, and cannot be called", "capital"),
     ("F (x,qb) |- §ifo x then qtrue else qtrue :: qb", NOT_ORTHOGONAL, "erase the condition"),
     ("F (x,qb) |- §ifo x then Had(qtrue) else Had(qfalse) :: qb", NOT_ORTHOGONAL, "use 'if'"),
     ("F (x,qb) |- §ifo x then qtrue else -qtrue :: qb", NOT_ORTHOGONAL, "Pair one"),
