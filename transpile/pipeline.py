@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from ketway.ir.circuit import Circuit, Layout
+from ketway.ir.errors import KetwayError
 from ketway.ir.expand import expand
 from ketway.ir.operations import relabel
 from ketway.ir.subroutines import calls_subroutines
+from ketway.transpile.ancillas import with_ancillas
 from ketway.transpile.blocks import BlockCompiler
 from ketway.transpile.compilation import Compilation
 from ketway.transpile.device import Device
@@ -61,6 +64,19 @@ def compile_with_evidence(
     circuit: Circuit, device: Device | None, settings: Settings
 ) -> tuple[Compilation, Claim, Evidence]:
     """The evidence has no blocks unless the settings say to verify."""
+    tries = [_compile_as_it_is(circuit, device, settings, circuit.num_qubits)]
+    if device and settings.effort and not circuit.physical:
+        # The plain circuit compiled, so a fault here is only that the wider one does not fit.
+        with suppress(KetwayError, RecursionError):
+            if wider := with_ancillas(circuit, len(device.live) - circuit.num_qubits):
+                tries.append(_compile_as_it_is(wider, device, settings, circuit.num_qubits))
+    return min(tries, key=lambda t: t[0].two_qubit_gates) if tries[1:] else tries[0]
+
+
+def _compile_as_it_is(
+    circuit: Circuit, device: Device | None, settings: Settings, own_qubits: int
+) -> tuple[Compilation, Claim, Evidence]:
+    """Qubits past `own_qubits` are ancillas: the proof covers them, but the layouts leave them out."""
     gates = gate_set_of(device)
     circuit = expand(circuit)
     if device:
@@ -74,6 +90,9 @@ def compile_with_evidence(
     result, compiler = min(tries, key=lambda t: t[0].two_qubit_gates) if tries[1:] else tries[0]
     layout = Layout(result.initial_layout, result.final_layout)
     claim = Claim(circuit, result.circuit, device, layout, compiler.error, settings.assume_zero)
+    if own_qubits < circuit.num_qubits:
+        own = Layout(layout.initial[:own_qubits], layout.final[:own_qubits])
+        result = Compilation(replace(result.circuit, layout=own), compiler.error, own)
     return result, claim, Evidence(region.qubits, *compiler.split, tuple(compiler.evidence))
 
 
