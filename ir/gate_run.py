@@ -16,6 +16,9 @@ Row = tuple[Gate, tuple[int, ...], tuple[float, ...]]
 QUBITS_BY_CODE = np.array([gate.num_qubits for gate in BY_CODE], dtype=np.uint8)
 ANGLES_BY_CODE = np.array([gate.num_angles for gate in BY_CODE], dtype=np.uint8)
 
+_SHORT_RUN = 20
+"""So few gates are quicker taken one by one than a column at a time."""
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class GateRun:
@@ -93,6 +96,12 @@ class GateRun:
 
     def inverse(self) -> GateRun:
         """The exact inverse, global phase included."""
+        if len(self) <= _SHORT_RUN:
+            return GateRun.of(
+                (name, [qubits[wire] for wire in wires], undone)
+                for gate, qubits, angles in reversed(list(self))
+                for name, wires, undone in gate.inverse(*angles)
+            )
         backwards = GateRun(
             self.codes[::-1].copy(),
             self.qubits[_reversal(QUBITS_BY_CODE[self.codes])],

@@ -54,3 +54,13 @@ def test_whole_runs_are_lowered_and_inverted(seed):
 
 def test_gates_stay_table_rows_through_pickling():
     assert pickle.loads(pickle.dumps(GATES["cx"])) is GATES["cx"]
+
+
+def test_a_long_run_is_inverted_as_its_gates_are_one_by_one():
+    steps = [
+        (name, range(gate.num_qubits, 0, -1), [0.3, 0.5, 0.7, 1.1][: gate.num_angles])
+        for name, gate in GATES.items()
+    ]
+    pieces = [GateRun.of([step]).inverse() for step in reversed(steps)]
+
+    assert GateRun.of(steps).inverse() == GateRun.join(pieces)
