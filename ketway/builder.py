@@ -24,7 +24,6 @@ from ketway.languages.builder.data import (
     qterm,
     qubit,
     qubits,
-    xor_constant,
 )
 from ketway.languages.builder.functions import box, build, inverse, register
 from ketway.languages.builder.gates import (
@@ -122,7 +121,6 @@ __all__ = [
     "to_two_qubit",
     "transform",
     "x",
-    "xor_constant",
     "y",
     "z",
 ]

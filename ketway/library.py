@@ -3,7 +3,7 @@
 from ketway.languages.library.arithmetic import add, less_than, lookup, multiply_add, subtract
 from ketway.languages.library.fourier import draper_add, phase_estimation, qft
 from ketway.languages.library.modular import add_mod, multiply_mod, power_mod
-from ketway.languages.library.paulis import commuting_groups, evolve, layered_ansatz, max_cut
+from ketway.languages.library.paulis import evolve, layered_ansatz, max_cut
 from ketway.languages.library.protocols import repeat_until_success, teleport
 from ketway.languages.library.search import amplify, bernstein_vazirani, deutsch_jozsa, grover
 from ketway.languages.library.states import prepare_state
@@ -15,7 +15,6 @@ __all__ = [
     "add_mod",
     "amplify",
     "bernstein_vazirani",
-    "commuting_groups",
     "deutsch_jozsa",
     "draper_add",
     "evolve",

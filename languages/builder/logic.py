@@ -17,6 +17,7 @@ Node = int
 FALSE, TRUE = 0, 1
 MAX_DECISIONS = 200
 """The conditions of `if` and `while` statements on one way through a function."""
+_MOST_DECIDED_BITS = 10
 
 
 class Network:
@@ -111,13 +112,22 @@ class Number:
             raise too_many_paths()
         return bool(node) if node <= TRUE else self.network.path.setdefault(node, True)
 
-    def __index__(self) -> NoReturn:
-        raise fault(
-            "this number is held in qubits, and Python needs its value here",
-            "Use arithmetic, comparison, logic and conditions. For a table, see 'lookup'.",
-        )
+    def __index__(self) -> int:
+        """Decides each bit, as an `if` would, so that the function is run once for each value."""
+        if sum(node > TRUE for node in self.bits) > _MOST_DECIDED_BITS:
+            raise _held_in_qubits()
+        bits = [TRUE if boolean(self.network, node) else FALSE for node in self.bits]
+        # No input takes a way that leads out of bounds, so any value will do there.
+        return min(max(Number(self.network, bits).low, self.low), self.high)
 
-    __hash__ = __index__
+    def __hash__(self) -> NoReturn:
+        raise _held_in_qubits()
+
+    def __format__(self, form: str) -> str:
+        return format(bool(self) if self.is_boolean else int(self), form)
+
+    def __str__(self) -> str:
+        return format(self)
 
     def __len__(self) -> int:
         return len(self.bits) - 1
@@ -126,8 +136,12 @@ class Number:
         """The bits as a register has them, the most significant first."""
         return (boolean(self.network, node) for node in self.bits[-2::-1])
 
-    def __getitem__(self, index: int) -> Any:
-        return list(self)[index]
+    def __getitem__(self, index: int | slice) -> Number:
+        """A bit is a boolean, and a slice is a number, as that part of the register would be."""
+        nodes = self.bits[-2::-1]
+        if isinstance(index, slice):
+            return Number(self.network, [*reversed(nodes[index]), FALSE])
+        return boolean(self.network, nodes[index])
 
     def bit_count(self) -> Any:
         return sum(self._unsigned("bit_count"), number(self.network, 0))
@@ -183,7 +197,7 @@ class Number:
             quotient.insert(0, net.not_(less.bits[-1]))
             kept = (net.choose(quotient[0], less.bit(i), rest.bit(i)) for i in range(len(other)))
             rest = Number(net, [*kept, FALSE])
-        return Number(net, quotient), rest
+        return Number(net, quotient), rest.within(0, other.low - 1)
 
     def _less(self, other: Number) -> Number:
         return boolean(self.network, self._difference(other).bits[-1])
@@ -212,6 +226,12 @@ class Number:
     def __pow__(self, exponent: int) -> Number:
         return reduce(Number._product, [self] * _count(exponent), number(self.network, 1))
 
+    def __rlshift__(self, value: int) -> int:
+        return value << _count(int(self))
+
+    def __rrshift__(self, value: int) -> int:
+        return value >> _count(int(self))
+
     __and__ = __rand__ = _on_numbers(lambda a, b: a._bitwise(b, a.network.and_))
     __or__ = __ror__ = _on_numbers(lambda a, b: a._bitwise(b, a.network.or_))
     __xor__ = __rxor__ = _on_numbers(lambda a, b: a._bitwise(b, a.network.xor))
@@ -226,6 +246,13 @@ class Number:
     __eq__ = _on_numbers(lambda a, b: ~a._unequal(b))
 
 
+def _held_in_qubits() -> KetwayError:
+    return fault(
+        "this number is held in qubits, and Python needs its value here",
+        "Use arithmetic, comparison, logic and conditions. For a table, see 'lookup'.",
+    )
+
+
 def too_many_paths() -> KetwayError:
     return fault(
         "there are too many ways through this oracle's 'if' and 'while' statements",
@@ -234,7 +261,7 @@ def too_many_paths() -> KetwayError:
 
 
 def _count(value: int) -> int:
-    if operator.index(value) < 0:
+    if (value := operator.index(value)) < 0:
         raise fault(f"a shift or an exponent cannot be {value}")
     return value
 

@@ -1,4 +1,4 @@
-"""Rewrites `and`, `or`, `not`, `a if c else b` and `a < b < c`, which no class can define."""
+"""Rewrites `and`, `or`, `not`, `a if c else b`, `a < b < c` and `is`, which no class can define."""
 
 from __future__ import annotations
 
@@ -11,10 +11,13 @@ from itertools import pairwise
 from types import FunctionType
 from typing import Any
 
+from ketway.languages.builder.logic import Number
+
 Choose = Callable[[Any, Callable[[Any], Any], Callable[[Any], Any]], Any]
 """Takes a condition, and what to do with it where it is true and where it is false."""
 
 _CHOOSE, _NOT, _TESTED = "_ketway_choose", "_ketway_not", "_ketway_tested"
+_IS = "_ketway_is"
 
 
 def with_choices(
@@ -37,7 +40,7 @@ def with_choices(
         statement = ast.Assign([ast.Name("_ketway_function", ast.Store())], node)
     module = ast.fix_missing_locations(ast.Module([ast.copy_location(statement, node)], []))
     names = {**function.__globals__, **inspect.getclosurevars(function).nonlocals}
-    names |= {_CHOOSE: choose, _NOT: negate}
+    names |= {_CHOOSE: choose, _NOT: negate, _IS: _is}
     exec(compile(module, code.co_filename, "exec"), names)
     rewritten: FunctionType = names["_ketway_function"]
     rewritten.__defaults__, rewritten.__kwdefaults__ = (
@@ -81,6 +84,20 @@ def _both(left: ast.expr, right: ast.expr) -> ast.expr:
     return _choice(left, right, None)
 
 
+def _comparison(left: ast.expr, op: ast.cmpop, right: ast.expr) -> ast.expr:
+    if not isinstance(op, ast.Is | ast.IsNot):
+        return ast.Compare(left, [op], [right])
+    same = _call(_IS, left, right)
+    return same if isinstance(op, ast.Is) else _call(_NOT, same)
+
+
+def _is(left: object, right: object) -> object:
+    """Booleans are the same where they are equal, also those that are held in qubits."""
+    sides = left, right
+    are_booleans = all(s.is_boolean if isinstance(s, Number) else type(s) is bool for s in sides)
+    return left == right if are_booleans else left is right
+
+
 class _Rewriter(ast.NodeTransformer):
     def visit_BoolOp(self, node: ast.BoolOp) -> ast.expr:
         self.generic_visit(node)
@@ -99,5 +116,5 @@ class _Rewriter(ast.NodeTransformer):
     def visit_Compare(self, node: ast.Compare) -> ast.expr:
         self.generic_visit(node)
         pairs = zip(node.ops, pairwise([node.left, *node.comparators]), strict=True)
-        links: list[ast.expr] = [ast.Compare(left, [op], [right]) for op, (left, right) in pairs]
+        links = [_comparison(left, op, right) for op, (left, right) in pairs]
         return ast.copy_location(reduce(_both, links), node)

@@ -205,6 +205,8 @@ def check_inside(needed: int, width: int) -> None:
 def _as_stage(gate: ArrayLike | Stage) -> Stage:
     if isinstance(gate, Stage):
         return gate
+    if callable(gate):
+        raise KetwayError("this gate needs its parameters", hint="Call it, as in Rx(0.5).")
     matrix = _unitary(gate)
     width = qubits_in(len(matrix), "a gate")
     return Stage((Step(matrix, tuple(range(width))),), width)

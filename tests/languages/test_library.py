@@ -12,6 +12,7 @@ from scipy.linalg import block_diag, expm
 import ketway
 from ketway import algebra, library, variational
 from ketway import builder as qb
+from ketway.languages.library.paulis import commuting_groups
 from support.built import (
     assert_close,
     bits,
@@ -256,7 +257,7 @@ def test_controlled_evolution_keeps_the_phase_of_the_identity_term():
 
 
 def test_commuting_groups():
-    groups = library.commuting_groups(H2_ON_FOUR)
+    groups = commuting_groups(H2_ON_FOUR)
     assert len(groups) == 5
     assert {k: v for group in groups for k, v in group.items()} == H2_ON_FOUR
 

@@ -106,7 +106,7 @@ def test_wide_conditions_do_not_multiply():
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda r: qb.oracle(lambda x: [3, 1][x]).phase(r), "Python needs its value here"),
+        (lambda r: qb.oracle(lambda x: {3: 1}[x]).phase(r), "Python needs its value here"),
         (lambda r: qb.oracle(lambda x: x * 0.5).phase(r), "booleans and integers, not 0.5"),
         (lambda r: qb.oracle(lambda x: x % x).phase(r), "divide only by a positive constant"),
         (lambda r: qb.oracle(lambda x: sum(map(bool, x))).phase(r), "too many ways through"),
@@ -207,3 +207,29 @@ def test_a_users_rule_is_applied_once_for_each_box():
     assert seen == ["t", "x"]
     assert (by_name(result)["cz"], "cx" in by_name(result), result.num_qubits) == (6, False, 3)
     assert_close(isometry(result), isometry(circuit))
+
+
+@pytest.mark.parametrize(
+    ("function", "meaning"),
+    [
+        (lambda x: int(x > 2) + int(x == 5), None),
+        (lambda x: [3, 1, 2][x % 3], None),
+        (lambda x: [3, 1, 2, 0, 7, 7, 5, 4][2 - x], None),
+        (lambda x: bin(x).count("1"), None),
+        (lambda x: f"{x:03b}".startswith("01") or str(x) == "7", None),
+        (lambda x: (1 << x) + (x << x) + (37 >> x), None),
+        (lambda x: ((x > 2) is True) + 2 * ((x > 5) is not False) + 4 * (x is None), None),
+        (lambda x: x[:2] == 2, lambda x: x >> 1 == 2),
+        (lambda x: x[::-1], lambda x: int(f"{x:03b}"[::-1], 2)),
+    ],
+)
+def test_everyday_python_means_the_same_in_an_oracle(function, meaning):
+    def program(value):
+        x, target = qb.qubits(3, value), qb.qubits(3)
+        qb.oracle(function).xor_into(target, x)
+        qb.discard(x)
+        return target
+
+    for value in range(8):
+        bits = qb.simulate(qb.build(program, value), method="classical")
+        assert 4 * bits[0] + 2 * bits[1] + bits[2] == (meaning or function)(value) % 8

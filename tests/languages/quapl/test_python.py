@@ -232,3 +232,8 @@ def test_any_other_matrix_is_synthesised_with_its_phase(width):
 def test_refusals(call, message):
     with pytest.raises(ketway.KetwayError, match=message):
         call()
+
+
+def test_a_gate_without_its_parameters_is_refused():
+    with pytest.raises(ketway.KetwayError, match="this gate needs its parameters"):
+        qa.stage(0, qa.gates.Rx)
