@@ -76,7 +76,7 @@ def compile_with_evidence(
 def _compile_as_it_is(
     circuit: Circuit, device: Device | None, settings: Settings, own_qubits: int
 ) -> tuple[Compilation, Claim, Evidence]:
-    """Qubits past `own_qubits` are ancillas: the proof covers them, but the layouts leave them out."""
+    """Qubits past `own_qubits` are ancillas: the proof has them, but the layouts do not."""
     gates = gate_set_of(device)
     circuit = expand(circuit)
     if device:
