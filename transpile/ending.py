@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ketway.ir.classical import Bit
+from ketway.ir.classical import Bit, depends_on_run_time
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
     Barrier,
@@ -17,7 +17,6 @@ from ketway.ir.operations import (
     SymbolicGate,
     qubits_of,
 )
-from ketway.transpile.rows import changes_at_run_time
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +50,7 @@ def split_ending(block: Block) -> tuple[Block, Ending]:
 def _can_be_passed(op: Operation) -> bool:
     """Whether it leaves alone the bits that a measurement before it writes."""
     if isinstance(op, SymbolicGate):
-        return not any(changes_at_run_time(angle) for angle in op.angles)
+        return not any(depends_on_run_time(angle) for angle in op.angles)
     return isinstance(op, GateRun | Measure | Barrier | Note | Reset | Delay)
 
 

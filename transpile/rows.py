@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ketway.ir.classical import Angle, Bit, Expr, reads
+from ketway.ir.classical import Angle, Expr, depends_on_run_time
 from ketway.ir.gate_run import ANGLES_BY_CODE, QUBITS_BY_CODE, Columns, GateRun, starts
 from ketway.ir.gates import BY_CODE, GATES, Gate
 from ketway.ir.operations import (
@@ -100,7 +100,7 @@ class Encoding:
 
     def _add_symbol(self, qubits: tuple[int, ...], angle: Expr) -> None:
         """Empty fences hold an angle that can change while the program runs in its place."""
-        guards = [Fence((), qubits)] if changes_at_run_time(angle) else []
+        guards = [Fence((), qubits)] if depends_on_run_time(angle) else []
         for guard in guards:
             self._add_fence(guard)
         self._add_rows([SYMBOL], [*(*qubits, -1)[:2], len(self.symbols)], [1.0])
@@ -145,11 +145,6 @@ class Encoding:
             return SymbolicGate(GATES["rzz"], (first, second), (angle,))
         zeros = (0.0,) * (gates.outer.num_angles - 1)
         return SymbolicGate(gates.outer, (first,), (*zeros, angle))
-
-
-def changes_at_run_time(angle: Angle) -> bool:
-    variables = (read.variable if isinstance(read, Bit) else read for read in reads(angle))
-    return any(variable.role != "input" for variable in variables)
 
 
 def holds_pair_gates(op: Operation) -> bool:
