@@ -33,10 +33,14 @@ class Device:
     """The (control, target) pairs that work only that way round."""
     dead: frozenset[int] = frozenset()
     lacks: frozenset[Feature] = frozenset()
+    restricted: frozenset[str] = frozenset()
+    """Gates that take only some angles: `rx` ±π/2 and ±π, and an entangler 0 to π/2."""
     labels: tuple[str, ...] = ()
     """The vendor's name for each qubit, or none."""
     errors: Calibration = field(default_factory=dict, hash=False)
     durations: Calibration = field(default_factory=dict, hash=False)
+    coherence: Calibration = field(default_factory=dict, hash=False)
+    """The seconds of "t1" and "t2"."""
     place: Place | None = field(default=None, compare=False)
     """The device's list of gates in its file, for messages."""
 
@@ -54,7 +58,8 @@ class Device:
     def all_to_all(self) -> bool:
         """Whether every two live qubits are coupled."""
         live = len(self.live)
-        return self.couplers is None or len(self.edges) == live * (live - 1) // 2
+        whole = self.couplers is None and not self._broken
+        return whole or len(self.edges) == live * (live - 1) // 2
 
     @cached_property
     def live(self) -> tuple[int, ...]:
@@ -62,11 +67,16 @@ class Device:
 
     @cached_property
     def edges(self) -> tuple[Pair, ...]:
-        """The coupled pairs of live qubits, sorted, each with its lower qubit first."""
-        if self.couplers is None:
-            return tuple(combinations(self.live, 2))
-        working = (pair for pair in self.couplers if self.dead.isdisjoint(pair))
-        return tuple(sorted({(min(pair), max(pair)) for pair in working}))
+        """The working pairs of live qubits, sorted, each with its lower qubit first."""
+        pairs = combinations(self.live, 2) if self.couplers is None else self.couplers
+        working = {(min(pair), max(pair)) for pair in pairs if self.dead.isdisjoint(pair)}
+        return tuple(sorted(working - self._broken))
+
+    @cached_property
+    def _broken(self) -> set[Pair]:
+        """The pairs on which a gate has an error of 1, as vendors mark a dead coupler."""
+        failing = (qubits for (_, qubits), error in self.errors.items() if error >= 1)
+        return {(min(qubits), max(qubits)) for qubits in failing if len(qubits) == 2}
 
     @cached_property
     def graph(self) -> nx.Graph[int]:
@@ -86,6 +96,10 @@ class Device:
     def duration(self, operation: str, qubits: Sequence[int]) -> float | None:
         """The seconds that a gate, "measure" or "reset" takes on these qubits, if known."""
         return _look_up(self.durations, operation, tuple(qubits))
+
+    def lifetimes(self, qubit: int) -> tuple[float | None, float | None]:
+        """A qubit's T1 and T2 in seconds, where they are known."""
+        return _look_up(self.coherence, "t1", (qubit,)), _look_up(self.coherence, "t2", (qubit,))
 
 
 def _look_up(table: Calibration, operation: str, qubits: tuple[int, ...]) -> float | None:

@@ -28,11 +28,14 @@ _OPTIONAL = {
     "dead": "[3, 7]",
     "labels": '["QB1", "QB2"]',
     "lacks": '["reset", "feed-forward"]',
+    "restricted": '["rx", "rzz"]',
     "errors": "{ cz = 0.003 }",
     "durations": "{ cz = 68e-9 }",
+    "coherence": "{ t1 = 2e-4, t2 = 1e-4 }",
 }
 _EXAMPLES = _REQUIRED | _OPTIONAL
 _NOT_GATES = ("measure", "reset", "barrier", "delay")
+_RESTRICTABLE = {"rx", "rzz", "zz", "ms"}
 
 
 def parse_device(text: str, file: str) -> Device:
@@ -174,15 +177,22 @@ def _lacks(entry: Entry, device: Device) -> frozenset[str]:
     return _choices(entry, "feature", get_args(Feature))
 
 
+def _restricted(entry: Entry, device: Device) -> frozenset[str]:
+    return _choices(entry, "gate to restrict named", device.gates & _RESTRICTABLE)
+
+
 def _calibration(entry: Entry, device: Device) -> Calibration:
     _expect(entry, isinstance(entry.value, dict), "a table")
-    widths = {name: GATES[name].num_qubits for name in device.gates} | {"measure": 1, "reset": 1}
+    noun, widths = "operation", {name: GATES[name].num_qubits for name in device.gates}
+    widths |= {"measure": 1, "reset": 1}
+    if entry.key == "coherence":
+        noun, widths = "coherence time", {"t1": 1, "t2": 1}
     table: dict[tuple[str, tuple[int, ...]], float] = {}
     for name in entry.value:
         if name not in widths:
             above = f"Move '{name}' above [{entry.key}]." if name in _EXAMPLES else ""
             hint = above or suggestion(name, widths)
-            raise entry[name].fault(f"the device has no operation '{name}'", hint)
+            raise entry[name].fault(f"the device has no {noun} '{name}'", hint)
         rows = _items(entry[name]) if isinstance(entry[name].value, list) else [entry[name]]
         for row in rows:
             qubits, figure = _calibration_row(row, widths[name], device)
@@ -215,6 +225,8 @@ _READERS: dict[str, Callable[[Entry, Device], Any]] = {
     "dead": _dead,
     "labels": _labels,
     "lacks": _lacks,
+    "restricted": _restricted,
     "errors": _calibration,
+    "coherence": _calibration,
     "durations": _calibration,
 }
