@@ -19,9 +19,14 @@ SHAPE_GATES = frozenset({"cz", "rz", "sx", "x"})
 
 
 def builtin_names() -> list[str]:
-    """The devices in configs/."""
-    files = resources.files("ketway.configs").iterdir()
-    return sorted(file.name.removesuffix(".toml") for file in files if file.name.endswith(".toml"))
+    """The devices in configs/, where ketway.toml is the sample for `ketway build`."""
+    names = {file.name for file in resources.files("ketway.configs").iterdir()} - {"ketway.toml"}
+    return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
+
+
+def example_names() -> list[str]:
+    """The built-in devices, and one shape of each kind."""
+    return [*builtin_names(), *(example for example, _ in _SHAPES.values())]
 
 
 def find_device(name_or_path: str | PathLike[str]) -> Device:
@@ -48,8 +53,7 @@ def _is_file(path: Path) -> bool:
 
 
 def _way_out(name: str) -> str:
-    choices = [*builtin_names(), *(example for example, _ in _SHAPES.values())]
-    return f"{suggestion(name, choices)} A path to a TOML file works too."
+    return f"{suggestion(name, example_names())} A path to a TOML file works too."
 
 
 def _line(size: int) -> Iterable[Pair]:

@@ -14,13 +14,20 @@ from ketway.cli.check import check
 from ketway.cli.count import count
 from ketway.cli.devices import devices
 from ketway.cli.messages import ReportingGroup
+from ketway.cli.options import examples
 from ketway.cli.run import run
 from ketway.cli.show import show
 from ketway.cli.transpile import transpile
 from ketway.cli.verify import verify
 
 
-@click.group(cls=ReportingGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=ReportingGroup,
+    epilog=examples(
+        "ketway transpile adder.qasm --device heavy-hex -o out.qasm", "ketway run out.qasm"
+    ),
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="ketway", message="ketway %(version)s")
 def main() -> None:
     """Compile quantum programs for a device, and run them."""

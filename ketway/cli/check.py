@@ -6,22 +6,28 @@ import sys
 
 import click
 
-from ketway.cli.messages import say
+from ketway.cli import completion
+from ketway.cli.messages import say, say_error, say_warning
+from ketway.cli.options import examples
 from ketway.cli.output import STANDARD_STREAM
 from ketway.ir.errors import KetwayError, plural
 from ketway.ir.source import read_bytes, read_stream
 from ketway.loading import find_faults, load, script_named
 
 
-@click.command()
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.command(epilog=examples("ketway check adder.qasm teleport.qml"))
+@click.argument(
+    "files", metavar="FILE...", nargs=-1, required=True, shell_complete=completion.files
+)
 def check(*, files: tuple[str, ...]) -> None:
     """Report all the errors in each FILE, without compiling it."""
     errors = warnings = 0
     for file in files:
         faults, cautions = _faults_of(file)
-        for message in [*cautions, *map(str, faults)]:
-            say(message)
+        for caution in cautions:
+            say_warning(caution)
+        for fault in faults:
+            say_error(fault)
         errors += len(faults)
         warnings += len(cautions)
     found = plural(errors, "error") if errors else "No errors"

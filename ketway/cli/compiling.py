@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import ketway
@@ -13,26 +12,12 @@ from ketway.ir.errors import plural
 if TYPE_CHECKING:
     from ketway.transpile.verify.proof import Proof
 
-_SUFFIXES = {"qir": "ll", "qir-bc": "bc", "quipper": "quip"}
-
 
 def compile_program(
     circuit: ketway.Circuit, device: ketway.Device | None, **options: Any
 ) -> ketway.Compilation:
     with working("compiling"):
         return ketway.compile(circuit, device, **options)
-
-
-def check_written(circuit: ketway.Circuit, chunks: Sequence[str | bytes], to: str) -> str:
-    """Reads the output back, and says how it compares with the circuit. Raises if it differs."""
-    from ketway.transpile.verify.equivalence.written import check_read_back
-
-    content = b"".join(chunk.encode() if isinstance(chunk, str) else chunk for chunk in chunks)
-    with working("checking the output"):
-        read = ketway.loads(content, name=f"<output>.{_SUFFIXES.get(to, 'qasm')}")
-        return check_read_back(
-            circuit, read, is_qasm=to.startswith("qasm"), is_qir=to.startswith("qir")
-        )
 
 
 def proof_summary(proof: Proof, text: str) -> str:

@@ -6,13 +6,13 @@ from dataclasses import asdict
 
 import click
 
-from ketway.cli.options import load_program, program_options
+from ketway.cli.options import examples, load_program, program_options
 from ketway.cli.output import json_text, print_table
 from ketway.ir import counts
 from ketway.ir.classical import Value
 
 
-@click.command()
+@click.command(epilog=examples("ketway count adder.qasm --json"))
 @program_options
 @click.option("--json", "as_json", is_flag=True, help="Print the counts as JSON.")
 def count(*, file: str, parameters: dict[str, Value], entry: str | None, as_json: bool) -> None:

@@ -6,13 +6,15 @@ from collections.abc import Iterable
 
 import click
 
+from ketway.cli.completion import device_names
+from ketway.cli.options import examples
 from ketway.cli.output import print_table
 from ketway.transpile.device import Device
 from ketway.transpile.device_catalogue import builtin_names
 
 
-@click.command()
-@click.argument("name", required=False)
+@click.command(epilog=examples("ketway devices", "ketway devices heavy-hex"))
+@click.argument("name", required=False, shell_complete=device_names)
 def devices(name: str | None) -> None:
     """List the built-in devices, or describe the one NAME or file."""
     if name is not None:

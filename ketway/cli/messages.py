@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ from typing import Any
 
 import click
 
+from ketway.cli.github import annotation, in_actions
 from ketway.ir.errors import KetwayError, KetwayWarning, Place
 
 
@@ -29,12 +31,25 @@ class ReportingGroup(click.Group):
             except Exception as error:
                 if os.environ.get("KETWAY_TRACEBACK"):
                     raise
-                say(str(_as_fault(error)))
+                say_error(_as_fault(error))
                 ctx.exit(1)
 
 
 def say(message: str) -> None:
     click.echo(message, err=True)
+
+
+def say_error(error: KetwayError) -> None:
+    say(annotation("error", str(error), error.place) if in_actions() else str(error))
+
+
+def say_warning(text: str) -> None:
+    """A warning that has a place has the word "warning" after it already."""
+    placed = re.match(r"(.*?)(?::(\d+):(\d+))?: warning: ", text, re.DOTALL)
+    place = Place(placed[1], int(placed[2] or 0), int(placed[3] or 0)) if placed else None
+    text = text if placed else f"warning: {text}"
+    # Unlike `say`, this finds the stream that a progress bar has put in standard error's place.
+    print(annotation("warning", text, place) if in_actions() else text, file=sys.stderr)
 
 
 @contextmanager
@@ -54,9 +69,7 @@ def working(activity: str) -> Iterator[None]:
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    """A warning that has a place has the word "warning" after it already."""
-    text = str(message)
-    print(text if ": warning: " in text else f"warning: {text}", file=sys.stderr)
+    say_warning(str(message))
 
 
 def _as_fault(error: Exception) -> KetwayError:

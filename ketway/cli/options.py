@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import click
 
 import ketway
+from ketway.cli.completion import device_names, files, starting_with
 from ketway.cli.output import STANDARD_STREAM
 from ketway.ir.classical import Value
 from ketway.ir.source import read_stream
@@ -65,6 +66,11 @@ def _distinct(_: click.Context, __: click.Parameter, bindings: Sequence[Binding]
     return values
 
 
+def examples(*lines: str) -> str:
+    """The `epilog` that ends a command's help. click does not rewrap what follows a backspace."""
+    return "\n  ".join([f"\b\nExample{'s' * (len(lines) > 1)}:", *lines])
+
+
 def not_nan(_: click.Context, __: click.Parameter, value: float) -> float:
     if math.isnan(value):
         raise click.BadParameter("nan is not a number.")
@@ -73,7 +79,7 @@ def not_nan(_: click.Context, __: click.Parameter, value: float) -> float:
 
 def program_options(command: Command) -> Command:
     """Adds the arguments of `load_program`."""
-    return click.argument("file")(source_options(command))
+    return click.argument("file", shell_complete=files)(source_options(command))
 
 
 def source_options(command: Command) -> Command:
@@ -102,12 +108,18 @@ def load_program(file: str, parameters: dict[str, Value], entry: str | None) -> 
 def compiler_options(command: Command) -> Command:
     """Adds `--device` and the arguments of `ketway.compile` but the seed."""
     options = [
-        click.option("--device", metavar="D", help="A name, a shape such as grid:5x4, or a file."),
+        click.option(
+            "--device",
+            metavar="D",
+            shell_complete=device_names,
+            help="A name, a shape such as grid:5x4, or a file.",
+        ),
         click.option(
             "--effort",
             type=click.IntRange(0, 3),
             default=2,
             show_default=True,
+            shell_complete=lambda _, __, typed: starting_with(typed, "0123"),
             help="How hard to search for fewer gates.",
         ),
         click.option(

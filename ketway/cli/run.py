@@ -13,7 +13,7 @@ from click.core import ParameterSource
 import ketway
 from ketway.cli.compiling import compile_program, summary
 from ketway.cli.messages import say, working
-from ketway.cli.options import compiler_options, load_program, program_options
+from ketway.cli.options import compiler_options, examples, load_program, program_options
 from ketway.cli.output import json_text, print_table
 from ketway.ir.binding import check_bound
 from ketway.ir.classical import Value
@@ -25,7 +25,7 @@ _MOST_ROWS = 32
 _LONGEST_BAR = 40
 
 
-@click.command()
+@click.command(epilog=examples("ketway run adder.qasm --device heavy-hex --shots 4000"))
 @program_options
 @click.option("--backend", metavar="B", default="aer", show_default=True, help="Where to run.")
 @click.option(

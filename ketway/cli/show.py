@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from ketway.cli.messages import say, working
-from ketway.cli.options import load_program, program_options
+from ketway.cli.options import examples, load_program, program_options
 from ketway.cli.output import print_table
 from ketway.ir import views
 from ketway.ir.circuit import Circuit
@@ -27,7 +27,7 @@ def _positions(_: click.Context, __: click.Parameter, text: str | None) -> list[
         raise click.BadParameter(f"'{text}' is not a list such as 0,2.") from None
 
 
-@click.command()
+@click.command(epilog=examples("ketway show bell.qasm", "ketway show teleport.qml --as channel"))
 @program_options
 @click.option(
     "--as",

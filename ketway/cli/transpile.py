@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, get_args
@@ -13,29 +12,42 @@ import click
 from click.core import ParameterSource
 
 import ketway
-from ketway.cli.compiling import check_written, compile_program, proof_summary, summary
-from ketway.cli.messages import say
-from ketway.cli.options import compiler_options, load_program, program_options
+from ketway.cli.compiling import compile_program, proof_summary, summary
+from ketway.cli.completion import files
+from ketway.cli.messages import say, working
+from ketway.cli.options import compiler_options, examples, load_program, program_options
 from ketway.cli.output import STANDARD_STREAM, Destination, json_text
-from ketway.ir.binding import check_bound
+from ketway.formats import SUFFIXES, Format, joined
 from ketway.ir.classical import Value
-from ketway.ir.expand import expand
 from ketway.ir.qir.options import Consumer, Profile, Version
 from ketway.loading import script_named
 
-_FORMATS = ["qasm3", "qasm2", "qir", "qir-bc", "quipper"]
 _FORMAT_BY_SUFFIX = {".ll": "qir", ".bc": "qir-bc", ".quip": "quipper"}
 
 
-@click.command()
+@click.command(
+    epilog=examples(
+        "ketway transpile adder.qasm --device heavy-hex --verify -o out.qasm",
+        "ketway transpile vqe.py:ansatz -p theta=pi/4 --device line:8 --to qir",
+    )
+)
 @program_options
 @click.option(
     "--to",
-    type=click.Choice(_FORMATS),
+    type=click.Choice(SUFFIXES),
     help="The format. By default qasm3, or as OUT ends in .ll, .bc or .quip.",
 )
-@click.option("-o", "--output", metavar="OUT", default=STANDARD_STREAM, help="The file to write.")
-@click.option("--report", metavar="R.json", help="Write the layouts and counts as JSON.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    default=STANDARD_STREAM,
+    shell_complete=files,
+    help="The file to write.",
+)
+@click.option(
+    "--report", metavar="R.json", shell_complete=files, help="Write the layouts and counts as JSON."
+)
 @click.option("--verify", is_flag=True, help="Prove the result, and write nothing if that fails.")
 @compiler_options
 @click.option(
@@ -81,51 +93,24 @@ def transpile(
     _check_distinct({"FILE": source, "--device": device}, {"--output": output, "--report": report})
     target = None if device is None else ketway.Device.load(device)
     circuit = load_program(file, parameters, entry)
-    fitted = circuit
-    if to not in ("qasm3", "quipper"):
-        check_bound(circuit)
-        fitted = expand(circuit)
-    if qir_profile == "base":
-        from ketway.ir.qir.write import deferred_for_base
-
-        fitted = deferred_for_base(circuit)
-    with ExitStack() as files:
-        program_file = files.enter_context(Destination(output))
-        report_file = None if report is None else files.enter_context(Destination(report))
-        result = compile_program(fitted, target, **options)
-        chunks = _render(result.circuit, to, qir_version, qir_consumer, qir_profile)
+    form = Format(to, qir_version, qir_consumer, qir_profile)
+    prepared = form.prepare(circuit, target)
+    with ExitStack() as stack:
+        program_file = stack.enter_context(Destination(output))
+        report_file = None if report is None else stack.enter_context(Destination(report))
+        result = compile_program(prepared, target, **options)
+        chunks = form.render(result.circuit)
         figures, lines = result.report() if report_file else {}, [summary(circuit, result)]
         if result.proof:
-            chunks = list(chunks)
-            text = check_written(result.circuit, chunks, to)
+            content = joined(chunks)
+            with working("checking the output"):
+                chunks, text = [content], form.check(result.circuit, content)
             figures.get("verification", {})["text"] = text
             lines.append(proof_summary(result.proof, text))
         program_file.write(chunks)
         if report_file:
             report_file.write([json_text(figures)])
     say("\n".join(lines))
-
-
-def _render(
-    circuit: ketway.Circuit, to: str, version: Version, consumer: Consumer, profile: Profile | None
-) -> Iterable[str | bytes]:
-    if to == "qasm3":
-        from ketway.ir.qasm.write3 import qasm3_chunks
-
-        return qasm3_chunks(circuit)
-    if to == "qasm2":
-        from ketway.ir.qasm.write2 import qasm2_chunks
-
-        return qasm2_chunks(circuit)
-    if to == "quipper":
-        from ketway.ir.quipper.write import quipper_chunks
-
-        return quipper_chunks(circuit)
-    if to == "qir":
-        from ketway.ir.qir.write import qir_chunks
-
-        return qir_chunks(circuit, version=version, consumer=consumer, profile=profile)
-    return [circuit.to_qir_bitcode(consumer=consumer, profile=profile)]
 
 
 def _check_format(to: str, qir_version: Version, output: str) -> None:

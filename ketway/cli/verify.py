@@ -9,8 +9,9 @@ from dataclasses import replace
 import click
 
 import ketway
+from ketway.cli.completion import files
 from ketway.cli.messages import working
-from ketway.cli.options import load_program, not_nan, source_options
+from ketway.cli.options import examples, load_program, not_nan, source_options
 from ketway.cli.output import STANDARD_STREAM
 from ketway.ir.circuit import Layout
 from ketway.ir.classical import Value
@@ -23,13 +24,19 @@ from ketway.ir.static import without_first_resets
 _EXIT_STATUS = {"equivalent": 0, "different": 1, "undecided": 3}
 
 
-@click.command()
-@click.argument("source")
-@click.argument("compiled")
+@click.command(
+    epilog=examples(
+        "ketway verify adder.qasm out.qasm",
+        "ketway verify adder.qasm routed.qasm --layout 3,1,2:1,3,2",
+    )
+)
+@click.argument("source", shell_complete=files)
+@click.argument("compiled", shell_complete=files)
 @source_options
 @click.option(
     "--layout",
     metavar="L",
+    shell_complete=files,
     help="Where SOURCE's qubits start and end, as in 3,1,2:1,3,2, or a file from --report.",
 )
 @click.option(

@@ -179,3 +179,18 @@ def test_transpiling_loads_no_heavy_library(ketway, request, to):
     loaded = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
     assert "numpy" in loaded
     assert not loaded & {"qiskit", "qiskit_aer", "scipy", "pyqir", "openqasm3", "rich"}
+
+
+@pytest.mark.parametrize("to", ["qasm2", "qir"])
+def test_every_format_gains_from_a_devices_spare_qubits(ketway, to):
+    Path("wide.qasm").write_text(
+        'include "stdgates.inc"; qubit[7] q; ctrl(6) @ x '
+        + ", ".join(f"q[{i}]" for i in range(7))
+        + ";"
+    )
+    call = "transpile wide.qasm --device full:12 --effort 1 --verify"
+
+    plain, other = ketway(call), ketway(f"{call} --to {to}")
+
+    assert other.exit_code == 0
+    assert other.stderr.splitlines()[1] == plain.stderr.splitlines()[1]

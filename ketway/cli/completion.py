@@ -1,0 +1,52 @@
+"""What the shell offers on Tab. click does the rest, commands and choices included."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+
+import click
+from click.shell_completion import (
+    BashComplete,
+    CompletionItem,
+    add_completion_class,
+    split_arg_string,
+)
+
+
+def files(_: click.Context, __: click.Parameter, typed: str) -> list[CompletionItem]:
+    return [CompletionItem(typed, type="file")]
+
+
+def device_names(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
+    """Built-in devices and shapes, or else files."""
+    from ketway.transpile.device_catalogue import example_names
+
+    return starting_with(typed, example_names()) or files(ctx, param, typed)
+
+
+def starting_with(typed: str, names: Iterable[str]) -> list[CompletionItem]:
+    return [CompletionItem(name) for name in names if name.startswith(typed)]
+
+
+@add_completion_class
+class _Bash(BashComplete):
+    """Bash cuts words at ':' and '=', as in `grid:5x4` and `-p n=3`, so this reads the line."""
+
+    source_template = BashComplete.source_template.replace(
+        "env COMP_WORDS=", 'env COMP_LINE="${COMP_LINE:0:COMP_POINT}" COMP_TAIL="$2" COMP_WORDS='
+    )
+
+    def get_completion_args(self) -> tuple[list[str], str]:
+        if "COMP_LINE" not in os.environ:
+            return super().get_completion_args()
+        # The extra character makes a word of the nothing that follows a space.
+        _, *words, typed = split_arg_string(os.environ["COMP_LINE"] + "_")
+        return words, typed[:-1]
+
+    def get_completions(self, args: list[str], incomplete: str) -> list[CompletionItem]:
+        """Bash replaces only the tail of the word, after the last cut."""
+        head = incomplete.removesuffix(os.environ.get("COMP_TAIL", incomplete))
+        kept = head.partition("=")[2] if head.startswith("-") else head
+        items = super().get_completions(args, incomplete)
+        return [CompletionItem(item.value.removeprefix(kept), item.type) for item in items]
