@@ -11,6 +11,8 @@ from ketway.ir.errors import Place
 from ketway.ir.operations import Block
 
 if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
     from ketway.ir.qir.options import Consumer, Profile, Version
 
 
@@ -125,6 +127,16 @@ class Circuit:
         from ketway.ir.qir.write import to_bitcode
 
         return to_bitcode(self.to_qir(consumer=consumer, profile=profile))
+
+    def to_qiskit(self) -> QuantumCircuit:
+        """The program as a Qiskit circuit, with its global phase and any layout.
+
+        Each bit register keeps its name and order, and an input in an angle is a `Parameter`.
+        Bits that the program does not report are in further registers, after those.
+        """
+        from ketway.ir.qiskit.write import to_qiskit
+
+        return to_qiskit(self)
 
     def bind(self, values: Mapping[str, Value]) -> Circuit:
         """The circuit with some or all of its inputs given values, by name. Angles are radians."""

@@ -1,0 +1,1 @@
+"""Exchanges circuits with Qiskit. Importing any module here imports Qiskit."""
