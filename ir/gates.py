@@ -206,6 +206,15 @@ def _cu(theta: Any, phi: Any, lam: Any, gamma: Any) -> list[Step]:
     ]
 
 
+def _axis(phi: float) -> Matrix:
+    return _array(cos(phi) * _X + sin(phi) * _Y)
+
+
+def _ms(first: Any, second: Any, angle: Any) -> list[Step]:
+    there = [_turn("rz", -first, 0), _turn("rz", -second, 1)]
+    return [*there, _turn("rxx", angle, 0, 1), _turn("rz", first, 0), _turn("rz", second, 1)]
+
+
 _I = _array(np.eye(2))
 _X = _array([[0, 1], [1, 0]])
 _Y = _array([[0, -1j], [1j, 0]])
@@ -214,7 +223,7 @@ _SX = _array([[1 + 1j, 1 - 1j], [1 - 1j, 1 + 1j]]) / 2
 _XX, _YY, _ZZ, _ZX = (_array(np.kron(a, b)) for a, b in [(_X, _X), (_Y, _Y), (_Z, _Z), (_Z, _X)])
 
 # fmt: off
-# The passes know the gates down to `sxdg` by code: keep their order as in native/passes/rows.h.
+# The passes know the gates down to `ms` by code: keep their order as in native/passes/rows.h.
 _add("gphase", (0, 1), lambda a: _array([[np.exp(1j * a)]]), None)
 _add("u", (1, 3), _u_matrix, None, inverse=lambda theta, phi, lam: [_u(-theta, -lam, -phi)])
 _add("rx", (1, 1), _rotation(_X), lambda a: [_u(a, -pi / 2, pi / 2)], qasm="23", qir="rx__body")
@@ -251,6 +260,19 @@ _add("tdg", (1, 0), _phase(-pi / 4), lambda: [_turn("p", -pi / 4, 0)],
      inverse="t", qasm="23", qir="t__adj")
 _add("sxdg", (1, 0), _SX.conj(), lambda: [_turn("rx", -pi / 2, 0), _turn("gphase", -pi / 4)],
      inverse="sx")
+
+# Vendors' own gates, as Amazon Braket defines them: in radians, about axes on the equator.
+_add("prx", (1, 2), lambda a, phi: _rotation(_axis(phi))(a),
+     lambda a, phi: [_turn("rz", -phi, 0), _turn("rx", a, 0), _turn("rz", phi, 0)],
+     inverse=lambda a, phi: [Step("prx", (0,), (-a, phi))])
+_add("gpi", (1, 1), _axis, lambda phi: [_on("x", 0), _turn("rz", 2 * phi, 0)],
+     inverse=lambda phi: [_turn("gpi", phi, 0)])
+_add("gpi2", (1, 1), lambda phi: _rotation(_axis(phi))(pi / 2),
+     lambda phi: [Step("prx", (0,), (pi / 2, phi))],
+     inverse=lambda phi: [_turn("gpi2", phi + pi, 0)])
+_add("zz", (2, 1), _rotation(_ZZ), lambda a: [_turn("rzz", a, 0, 1)])
+_add("ms", (2, 3), lambda p, q, a: _rotation(_array(np.kron(_axis(p), _axis(q))))(a), _ms,
+     inverse=lambda p, q, a: [Step("ms", (0, 1), (p + pi, q, a))])
 
 _add_controlled("cy", "y", lambda: [_on("sdg", 1), _on("cx", 0, 1), _on("s", 1)], qasm="23")
 _add_controlled("ch", "h", lambda: [_turn("ry", -pi / 4, 1), _on("cz", 0, 1),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,8 @@ from ketway.ir.counts import count
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Block, Box, Call, SymbolicGate, walk
 from ketway.ir.subroutines import subroutines
+from ketway.transpile.device import Device
+from ketway.transpile.fidelity import total_loss
 
 if TYPE_CHECKING:
     from ketway.transpile.verify.proof import Proof
@@ -27,6 +30,7 @@ class Compilation:
     _layout: Layout
     proof: Proof | None = None
     """Set if the circuit was compiled with `verify`."""
+    _device: Device | None = None
 
     @property
     def initial_layout(self) -> tuple[int, ...]:
@@ -50,14 +54,22 @@ class Compilation:
             depths[box] = _depth(box.body or (), box.num_qubits, depths)
         return _depth(self.circuit.body, self.circuit.num_qubits, depths)
 
+    @cached_property
+    def estimated_fidelity(self) -> float | None:
+        """The chance that no gate, measurement or reset goes wrong, by the device's error rates."""
+        device = self._device
+        return math.exp(-total_loss(self.circuit, device)) if device and device.errors else None
+
     def report(self) -> dict[str, Any]:
         """The figures as `ketway transpile --report` writes them."""
+        fidelity = self.estimated_fidelity
         return {
             "initial_layout": list(self.initial_layout),
             "final_layout": list(self.final_layout),
             "two_qubit_gates": self.two_qubit_gates,
             "two_qubit_depth": self.two_qubit_depth,
             "approximation_error": self.approximation_error,
+            **({} if fidelity is None else {"estimated_fidelity": fidelity}),
             **({"verification": {"verdict": "proved", **asdict(self.proof)}} if self.proof else {}),
         }
 

@@ -92,7 +92,7 @@ def _compile_as_it_is(
     claim = Claim(circuit, result.circuit, device, layout, compiler.error, settings.assume_zero)
     if own_qubits < circuit.num_qubits:
         own = Layout(layout.initial[:own_qubits], layout.final[:own_qubits])
-        result = Compilation(replace(result.circuit, layout=own), compiler.error, own)
+        result = replace(result, circuit=replace(result.circuit, layout=own), _layout=own)
     return result, claim, Evidence(region.qubits, *compiler.split, tuple(compiler.evidence))
 
 
@@ -112,4 +112,4 @@ def _compile(
         device.num_qubits, body, circuit.variables, physical=True, layout=layout, name=circuit.name
     )
     compiled = replace(compiled, ports=circuit.ports and circuit.ports.placed(layout))
-    return Compilation(compiled, compiler.error, layout)
+    return Compilation(compiled, compiler.error, layout, _device=device)

@@ -141,10 +141,7 @@ class Encoding:
     def _symbolic_gate(self, operands: list[int], sign: float, gates: GateSet) -> SymbolicGate:
         first, second, tag = operands
         angle = self.symbols[tag] if sign > 0 else -self.symbols[tag]
-        if second >= 0:
-            return SymbolicGate(GATES["rzz"], (first, second), (angle,))
-        zeros = (0.0,) * (gates.outer.num_angles - 1)
-        return SymbolicGate(gates.outer, (first,), (*zeros, angle))
+        return gates.rotation((first,) if second < 0 else (first, second), angle)
 
 
 def holds_pair_gates(op: Operation) -> bool:

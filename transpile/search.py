@@ -90,7 +90,7 @@ class Search:
 
     def _finished(self, candidate: Candidate) -> Candidate:
         candidate = self._tidied(candidate) if self.level else candidate
-        if self.price == 1 or not self.problem.has_symbols:
+        if self.problem.gates.takes_unknown_rotations or not self.problem.has_symbols:
             return candidate
         spelt = self._changed(candidate, passes.spell_out_symbols(candidate.circuit))
         return self._tidied(spelt) if self.level else spelt

@@ -104,5 +104,4 @@ def _candidate(problem: Problem, circuit: passes.Circuit, error: float) -> Candi
 def _written(problem: Problem, circuit: passes.Circuit) -> Columns:
     gates, exits = problem.gates, circuit.exits
     measured = [exits[wire] for wire in problem.measured] if problem.settings.effort else []
-    codes = gates.entangler.code, gates.outer.code, gates.inner.code
-    return passes.write_native(circuit, *codes, gates.has_x, problem.region.one_way, measured)
+    return passes.write_native(circuit, gates.native(), problem.region.one_way, measured)

@@ -32,6 +32,19 @@ class Graph:
     def __init__(self, size: int, edges: Sequence[int]) -> None: ...
     def is_connected(self) -> bool: ...
 
+class NativeSet:
+    def __init__(
+        self,
+        *,
+        entangler: int,
+        has_cz: bool,
+        positive: bool,
+        outer: int,
+        inner: int,
+        quarters: bool,
+        has_flip: bool,
+    ) -> None: ...
+
 def cost(circuit: Circuit, rotation_price: int) -> tuple[int, int]: ...
 def split(circuit: Circuit, size: int) -> list[Circuit]: ...
 def lower(
@@ -44,10 +57,7 @@ def lower(
 ) -> Circuit: ...
 def write_native(
     circuit: Circuit,
-    entangler: int,
-    outer: int,
-    inner: int,
-    has_x: bool,
+    gates: NativeSet,
     one_way: Sequence[int],
     measured: Sequence[int],
 ) -> _Rows: ...

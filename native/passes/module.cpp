@@ -81,14 +81,26 @@ void bind_circuits(nb::module_& m) {
       },
       "rows"_a, "width"_a, "pair_toffolis"_a = true, "assume_zero"_a = false, "variant"_a = 0,
       "record"_a = false);
+}
+
+void bind_native_gates(nb::module_& m) {
+  nb::class_<NativeSet>(m, "NativeSet")
+      .def(
+          "__init__",
+          [](NativeSet* self, int entangler, bool has_cz, bool positive, int outer, int inner,
+             bool quarters, bool has_flip) {
+            new (self) NativeSet{
+                Code(entangler), has_cz, positive, {Code(outer), Code(inner), quarters, has_flip}};
+          },
+          nb::kw_only(), "entangler"_a, "has_cz"_a, "positive"_a, "outer"_a, "inner"_a,
+          "quarters"_a, "has_flip"_a);
   m.def(
       "write_native",
-      [](const Circuit& circuit, int entangler, int outer, int inner, bool has_x,
-         const Wires& one_way, const Wires& measured) {
-        const NativeSet set{Code(entangler), Code(outer), Code(inner), has_x, one_way};
-        return to_numpy(without_gil([&] { return write_native(circuit, set, measured); }));
+      [](const Circuit& circuit, const NativeSet& set, const Wires& one_way,
+         const Wires& measured) {
+        return to_numpy(without_gil([&] { return write_native(circuit, set, one_way, measured); }));
       },
-      "circuit"_a, "entangler"_a, "outer"_a, "inner"_a, "has_x"_a, "one_way"_a, "measured"_a);
+      "circuit"_a, "gates"_a, "one_way"_a, "measured"_a);
 }
 
 void bind_local_passes(nb::module_& m) {
@@ -174,6 +186,7 @@ void bind_networks(nb::module_& m) {
 NB_MODULE(passes, m) {
   ketway::bind_history(m);
   ketway::bind_circuits(m);
+  ketway::bind_native_gates(m);
   ketway::bind_local_passes(m);
   ketway::bind_routing(m);
   ketway::bind_networks(m);

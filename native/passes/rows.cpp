@@ -16,7 +16,13 @@ RowShape shape_of(Code code) {
     case kRy:
     case kRz:
     case kP:
+    case kGpi:
+    case kGpi2:
       return {1, 1};
+    case kPrx:
+      return {1, 2};
+    case kMs:
+      return {2, 3};
     case kX:
     case kSx:
     case kH:
@@ -37,6 +43,7 @@ RowShape shape_of(Code code) {
     case kFence:
       return {2, 0};
     case kRzz:
+    case kZz:
     case kOmitted:
       return {2, 1};
     case kCcx:

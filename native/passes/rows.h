@@ -33,6 +33,11 @@ enum class Code : uint8_t {
   kT,
   kTdg,
   kSxdg,
+  kPrx,
+  kGpi,
+  kGpi2,
+  kZz,
+  kMs,
   kOmitted = 250,  // as kRzz
   kTurn = 251,     // a wire; a quaternion
   kSymbol = 252,   // two wires (the second may be -1) and a tag; a sign
@@ -65,6 +70,10 @@ void for_each_row(const ColumnsView& columns, Visit&& visit) {
 }
 
 inline bool is_turn(Code code) { return code != Code::kPin && shape_of(code).wires == 1; }
+// That of rx, ry or rz, X for prx, and Z for any other gate.
+inline Axis axis_of(Code code) {
+  return code == Code::kRx || code == Code::kPrx ? kX : code == Code::kRy ? kY : kZ;
+}
 Turn turn_of(const Row& row);
 
 // Feeds rows to a builder. Toffolis are not its job: see local/toffoli.h.

@@ -14,6 +14,18 @@ from ketway.ir.operations import walk
 from support.oracle import qiskit_circuit
 
 IBM = ("cz", "rz", "sx", "x")
+VENDOR_SETS = [
+    (("prx", "cz"), ()),
+    (("gpi", "gpi2", "zz"), ("zz",)),
+    (("gpi", "gpi2", "ms"), ("ms",)),
+    (("rx", "rz", "cz"), ("rx",)),
+    (("cz", "rzz", "rx", "rz", "sx", "x"), ("rzz",)),
+    (("cz", "rzz", "rz", "sx", "x"), ("rzz",)),
+    (("prx", "rz", "zz"), ()),
+    (("prx", "ms"), ()),
+    (("prx", "ecr"), ()),
+]
+"""Gates, and those of them that are restricted."""
 FAMILIES = {
     "any": [name for name, gate in GATES.items() if gate.num_qubits <= 3],
     "clifford": ["h", "s", "x", "cx", "cx", "cz", "swap"],
@@ -66,9 +78,12 @@ def random_device(rng, size, gates=IBM):
 
 def assert_legal(circuit, device):
     for run in walk(circuit.body):
-        for gate, qubits, _ in run if isinstance(run, GateRun) else ():
+        for gate, qubits, angles in run if isinstance(run, GateRun) else ():
             assert gate.name in device.gates
             assert device.dead.isdisjoint(qubits)
+            if gate.name in device.restricted:
+                quarters = angles[-1] / (math.pi / 2)
+                assert abs(quarters) in (1, 2) if gate.name == "rx" else 0 <= quarters <= 1
             if len(qubits) == 2:
                 assert device.graph.has_edge(*qubits)
                 assert qubits[::-1] not in device.one_way

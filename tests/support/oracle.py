@@ -1,10 +1,18 @@
 """Qiskit's own gates and operators, as the answer that ketway's code did not produce."""
 
+import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import library
 from qiskit.quantum_info import Operator
+from scipy.linalg import expm
 
 from ketway.ir.gate_run import GateRun
+
+
+def _ms(first, second, angle):
+    axes = np.kron(*(1j * library.RGate(np.pi, phi).to_matrix() for phi in (second, first)))
+    return library.UnitaryGate(expm(-0.5j * angle * axes))
+
 
 _CLASSES = {
     name: gate.base_class for name, gate in library.get_standard_gate_name_mapping().items()
@@ -14,6 +22,11 @@ _CLASSES = {
     "c3x": library.C3XGate,
     "c3sqrtx": library.C3SXGate,
     "c4x": library.C4XGate,
+    "prx": library.RGate,
+    "gpi": lambda phi: library.UnitaryGate(1j * library.RGate(np.pi, phi).to_matrix()),
+    "gpi2": lambda phi: library.RGate(np.pi / 2, phi),
+    "zz": library.RZZGate,
+    "ms": _ms,
 }
 
 

@@ -6,6 +6,8 @@ import pytest
 
 from ketway import Device
 from ketway.ir.errors import KetwayError
+from ketway.transpile.device_file import parse_device
+from ketway.transpile.device_text import device_text
 
 MANUAL = Path(__file__).parents[2] / "docs" / "devices.md"
 SMALL = 'name = "tee"\nqubits = 4\ngates = ["cx", "u"]\nedges = [[0, 1], [2, 1], [1, 3]]\n'
@@ -166,3 +168,27 @@ def test_file_that_cannot_be_read_says_why(tmp_path):
         Device.load(tmp_path / "gone.toml")
     with pytest.raises(KetwayError, match="cannot read the file: is a directory"):
         Device.load(tmp_path)
+
+
+def test_a_device_is_read_back_from_its_text():
+    device = Device(
+        'a "name" \\ é',
+        40,
+        frozenset({"rzz", "rx", "rz"}),
+        frozenset((q, q + 1) for q in range(39)),
+        one_way=frozenset({(1, 0)}),
+        dead=frozenset({39}),
+        lacks=frozenset({"reset"}),
+        restricted=frozenset({"rx"}),
+        labels=tuple(f"QB{q}" for q in range(40)),
+        errors={("rzz", ()): 0.01, ("rzz", (3, 4)): 1e-05, ("measure", ()): 0.5},
+        durations={("rx", (2,)): 3.2e-08},
+        coherence={("t1", (0,)): 2e-4, ("t2", ()): 1e-4},
+    )
+    assert parse_device(device_text(device), "device.toml") == device
+    assert device.lifetimes(0) == (2e-4, 1e-4)
+
+
+def test_a_coupler_with_an_error_of_one_is_no_edge():
+    device = Device("triangle", 3, frozenset({"cz"}), errors={("cz", (2, 0)): 1.0})
+    assert (device.edges, device.all_to_all) == (((0, 1), (1, 2)), False)

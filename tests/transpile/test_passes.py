@@ -8,7 +8,7 @@ from qiskit.quantum_info import Operator
 
 from ketway._native import passes
 from ketway.ir.gate_run import GateRun
-from ketway.ir.gates import GATES
+from ketway.transpile.gate_set import gate_set_of
 from ketway.transpile.rows import Encoding
 from support.compiled import (
     FAMILIES,
@@ -32,8 +32,7 @@ def lowered(source, **options):
 
 
 def written(circuit):
-    cx, u = GATES["cx"].code, GATES["u"].code
-    return GateRun(*passes.write_native(circuit, cx, u, u, False, [], []))
+    return GateRun(*passes.write_native(circuit, gate_set_of(None).native(), [], []))
 
 
 def gates(circuit):

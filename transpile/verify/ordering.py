@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 
+from ketway.ir.classical import depends_on_run_time
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
     Barrier,
@@ -17,7 +18,6 @@ from ketway.ir.operations import (
     SymbolicGate,
     qubits_of,
 )
-from ketway.transpile.verify.rows import depends_on_run
 
 _Timelines = dict[Hashable, list[Operation]]
 
@@ -40,7 +40,7 @@ def _timelines(block: Block) -> _Timelines:
 
 def _keeps_to_its_operands(op: Operation) -> bool:
     if isinstance(op, SymbolicGate):
-        return not any(map(depends_on_run, op.angles))
+        return not any(map(depends_on_run_time, op.angles))
     return isinstance(op, GateRun | Measure | Reset | Barrier | Delay | Note)
 
 

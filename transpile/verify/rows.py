@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ketway.ir.classical import Angle, Bit, Expr, Unary, reads
+from ketway.ir.classical import Angle, Binary, Expr, Unary, depends_on_run_time
 from ketway.ir.gate_run import Columns, GateRun
 from ketway.ir.gates import GATES
 from ketway.ir.operations import Block, Note, Operation, SymbolicGate
@@ -23,11 +23,6 @@ _READABLE = frozenset({"rz", "x", "sx", "h", "cz", "rzz", "swap"})
 
 def fences_of(block: Block) -> list[Operation]:
     return [op for op in block if not isinstance(op, GateRun | SymbolicGate | Note)]
-
-
-def depends_on_run(angle: Angle) -> bool:
-    """Whether it reads a variable that the program can write."""
-    return any((v.variable if isinstance(v, Bit) else v).role != "input" for v in reads(angle))
 
 
 def joined(pieces: Sequence[Columns]) -> Columns:
@@ -74,6 +69,9 @@ class Flattener:
             self._add_run(GateRun.of([(name, qubits, known)]))
         elif name in ("rz", "p", "rzz") and isinstance(angles[0], Expr):
             self._add_symbol(qubits, angles[0])
+        elif name == "gpi" and isinstance(half := angles[0], Binary) and half == half.left / 2:
+            self._add_gate("x", qubits, [])
+            self._add_symbol(qubits, half.left)
         elif name == "u":
             self._add_gate("rz", qubits, [angles[2]])
             self._add_gate("sx", qubits, [])
@@ -88,7 +86,7 @@ class Flattener:
         sign = 1.0
         while isinstance(angle, Unary) and angle.operator == "-":
             angle, sign = angle.operand, -sign
-        moment = self._fences if depends_on_run(angle) else 0
+        moment = self._fences if depends_on_run_time(angle) else 0
         number = self._numbers.setdefault((angle, moment), len(self._numbers))
         self.symbols.append((number, sign))
         self._add([SYMBOL], [*(*qubits, -1)[:2], number], [sign])

@@ -40,9 +40,6 @@ gate ti a { tdg a; }
 gate v a { sx a; }
 gate vi a { sxdg a; }
 gate phaseshift(λ) a { p(λ) a; }
-gate prx(θ, φ) a { u(θ, φ - π / 2, π / 2 - φ) a; }
-gate gpi(φ) a { u(π, φ, π - φ) a; }
-gate gpi2(φ) a { prx(π / 2, φ) a; }
 gate cnot a, b { cx a, b; }
 gate cv a, b { csx a, b; }
 gate cphaseshift(λ) a, b { cp(λ) a, b; }
@@ -51,10 +48,8 @@ gate cphaseshift10(λ) a, b { x b; cp(λ) a, b; x b; }
 gate cphaseshift00(λ) a, b { x a; cphaseshift10(λ) a, b; x a; }
 gate xx(θ) a, b { rxx(θ) a, b; }
 gate yy(θ) a, b { ryy(θ) a, b; }
-gate zz(θ) a, b { rzz(θ) a, b; }
 gate xy(θ) a, b { rxx(-θ / 2) a, b; ryy(-θ / 2) a, b; }
 gate pswap(θ) a, b { rzz(θ) a, b; swap a, b; gphase(θ / 2); }
-gate ms(φ, ψ, θ) a, b { rz(-φ) a; rz(-ψ) b; rxx(θ) a, b; rz(φ) a; rz(ψ) b; }
 gate ccnot a, b, c { ccx a, b, c; }
 """
 
