@@ -87,6 +87,8 @@ class Vendor(ABC):
 
     ignores_repeats: ClassVar[bool] = False
     """Whether sending one payload twice makes only one task."""
+    packages: ClassVar[tuple[str, ...]] = ()
+    """The SDK's distributions, whose versions the ledger records."""
 
     @abstractmethod
     def listings(self) -> Iterator[Listing]:
@@ -95,6 +97,10 @@ class Vendor(ABC):
     @abstractmethod
     def describe(self, name: str) -> Machine:
         """One machine, with its latest calibration."""
+
+    def describe_offline(self, name: str, device: Device) -> Machine:
+        """The machine `name` from a device file, for a dry run. It needs no key and no network."""
+        return Machine(device=device)
 
     @abstractmethod
     def write(self, circuit: Circuit, machine: Machine, *, key: str, shots: int) -> Payload:
