@@ -1,1 +1,1 @@
-"""Adapters that run a circuit."""
+"""Where circuits run: Aer, the vendors' adapters, and the jobs that go to either."""

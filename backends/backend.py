@@ -1,11 +1,9 @@
-"""What every backend takes and gives back."""
+"""What every backend gives back."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
-from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
 
 
@@ -21,13 +19,3 @@ class Result:
     backend: str
     method: str
     """How the backend ran the program, such as "statevector"."""
-
-
-class Backend(ABC):
-    """A place where programs run."""
-
-    name: str
-
-    @abstractmethod
-    def run(self, circuit: Circuit, *, shots: int, seed: int | None) -> Result:
-        """Runs a circuit with no inputs and no structured operations, from |0...0>."""

@@ -1,17 +1,77 @@
-"""Finds a backend by its name."""
+"""Finds a vendor's adapter by its name."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-from ketway.backends.aer.backend import AerBackend
-from ketway.backends.backend import Backend
 from ketway.ir.errors import KetwayError, suggestion
+from ketway.transpile.device_catalogue import SHAPES
 
-BACKENDS: dict[str, Callable[[], Backend]] = {"aer": AerBackend}
+if TYPE_CHECKING:
+    from ketway.backends.vendor import Vendor
+    from ketway.transpile.device import Device
+
+AER = "aer"
+_BUILT_IN = ("azure", "braket", "ibm", "ionq")
+_GROUP = "ketway.vendors"
 
 
-def find_backend(name: str) -> Backend:
-    if name not in BACKENDS:
-        raise KetwayError(f"there is no backend named '{name}'", hint=suggestion(name, BACKENDS))
-    return BACKENDS[name]()
+def vendor_names() -> list[str]:
+    from importlib.metadata import entry_points
+
+    return sorted({*_BUILT_IN, *entry_points(group=_GROUP).names} - {AER})
+
+
+def is_vendor(name: str) -> bool:
+    return name in _BUILT_IN or name in vendor_names()
+
+
+def find_vendor(name: str) -> Vendor:
+    from importlib.metadata import entry_points
+
+    from ketway.backends.vendor import Vendor
+
+    if not is_vendor(name):
+        hint = suggestion(name, vendor_names())
+        raise KetwayError(f"there is no vendor named '{name}'", hint=hint)
+    if name in _BUILT_IN:
+        adapter = getattr(import_module(f"ketway.backends.{name}.vendor"), f"{name.title()}Vendor")
+    else:
+        try:
+            adapter = entry_points(group=_GROUP)[name].load()
+        except (ImportError, AttributeError) as error:
+            raise KetwayError(f"the adapter for '{name}' cannot be loaded: {error}") from None
+    if not (isinstance(adapter, type) and issubclass(adapter, Vendor)):
+        raise KetwayError(f"the adapter for '{name}' is not a subclass of ketway.vendor.Vendor")
+    return adapter()
+
+
+def names_backend(name: str) -> bool:
+    """Whether a device's name is like `ibm:NAME` or `aer:NAME`."""
+    vendor, colon, _ = name.partition(":")
+    return bool(colon) and vendor not in SHAPES and (vendor == AER or is_vendor(vendor))
+
+
+def backend_device(name: str) -> Device | None:
+    """The device of a backend, for `Device.load`."""
+    if not names_backend(name):
+        return None
+    from ketway.backends.machines import describe
+
+    return describe(name).machine.device
+
+
+def split_backend(name: str) -> tuple[str, str]:
+    """`AER` or a vendor's name, and the device. Only `AER` may have none."""
+    vendor, colon, device = name.partition(":")
+    if vendor != AER and not is_vendor(vendor):
+        hint = suggestion(vendor, [AER, *(f"{other}:DEVICE" for other in vendor_names())])
+        raise KetwayError(f"there is no backend named '{name}'", hint=hint)
+    if not device and (colon or vendor != AER):
+        listing = "ketway devices" if vendor == AER else f"ketway devices {vendor}:"
+        raise KetwayError(
+            f"the backend '{name}' needs a device, as in '{vendor}:DEVICE'",
+            hint=f"'{listing}' lists them.",
+        )
+    return vendor, device

@@ -125,8 +125,8 @@ class Vendor(ABC):
     def read(self, result: str, payload: Payload) -> Mapping[str, int]:
         """Shots by outcome, from what `fetch` gave. It uses no network.
 
-        An outcome has a 0 or 1 for each bit of `Circuit.bit_registers`, in the order declared, index 0
-        first, with no spaces. Shots that failed are left out.
+        An outcome has a 0 or 1 for each bit of `Circuit.bit_registers`, in the order declared,
+        index 0 first, with no spaces. Shots that failed are left out.
         """
 
     @abstractmethod

@@ -1,11 +1,15 @@
 """A quantum transpiler that spends fewer two-qubit gates."""
 
+import typing as _typing
+
+from ketway.backends import catalogue as _backends
 from ketway.backends.backend import Result
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, KetwayWarning
 from ketway.ir.views import channel, isometry, state, unitary
 from ketway.loading import load, loads
-from ketway.running import run
+from ketway.running import run, submit
+from ketway.transpile import device_catalogue as _devices
 from ketway.transpile.compilation import Compilation
 from ketway.transpile.device import Device
 from ketway.transpile.pipeline import compile
@@ -14,6 +18,7 @@ __all__ = [
     "Circuit",
     "Compilation",
     "Device",
+    "Job",
     "KetwayError",
     "KetwayWarning",
     "Result",
@@ -24,5 +29,20 @@ __all__ = [
     "loads",
     "run",
     "state",
+    "submit",
     "unitary",
 ]
+
+_devices.OTHER_SOURCES.append(_backends.backend_device)
+
+if _typing.TYPE_CHECKING:
+    from ketway.backends.jobs.job import Job
+else:
+
+    def __getattr__(name):
+        """`Job` brings in the ledger's libraries, which compiling has no need of."""
+        if name != "Job":
+            raise AttributeError(f"module 'ketway' has no attribute '{name}'")
+        from ketway.backends.jobs.job import Job
+
+        return Job

@@ -3,45 +3,148 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+
+import numpy as np
 
 from ketway.backends.backend import Result
+from ketway.backends.catalogue import AER
 from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit
+from ketway.ir.classical import Value
 from ketway.ir.errors import Place, located
-from ketway.ir.readout import with_measurements
+
+if TYPE_CHECKING:
+    from ketway.backends.jobs.job import Job
+    from ketway.backends.order import Order, Plan
 
 DEFAULT_SHOTS = 1000
 MAX_SHOTS = 10_000_000
 
 
+class CompilerOptions(TypedDict, total=False):
+    effort: int
+    tolerance: float
+    assume_zero: bool
+    verify: bool
+
+
 def run(
-    circuit: Circuit, backend: str = "aer", *, shots: int = DEFAULT_SHOTS, seed: int | None = None
+    circuit: Circuit,
+    backend: str = AER,
+    *,
+    shots: int = DEFAULT_SHOTS,
+    seed: int | None = None,
+    **options: Unpack[CompilerOptions],
 ) -> Result:
     """Runs a circuit from |0...0>. A circuit that measures nothing has every qubit measured.
 
+    Aer runs it in this process. For a vendor this is `submit(...).result()`.
+
     Args:
-        seed: Makes a simulator's counts repeatable.
+        backend: "aer", "aer:DEVICE" for that device's noise, or "VENDOR:DEVICE".
+        seed: Seeds the compiler, and makes a simulator's counts repeatable.
+        options: As for `compile`, where the backend names a device.
 
     Raises:
         KetwayError: For an unbound input, a fault at run time, or a simulation that is too large.
     """
-    from ketway.backends.catalogue import find_backend
-    from ketway.ir.expand import expand
+    order = _order(circuit, backend, shots, seed, options)
+    if order.vendor != AER:
+        return submit(circuit, backend, shots=shots, seed=seed, **options).result()
+    return simulate_here(plan(order))[0]
 
-    shots = operator.index(shots)
+
+def submit(
+    circuit: Circuit,
+    backend: str,
+    *,
+    shots: int = DEFAULT_SHOTS,
+    seed: int | None = None,
+    key: str | None = None,
+    sweep: Iterable[Mapping[str, Value]] | None = None,
+    **options: Unpack[CompilerOptions],
+) -> Job:
+    """Compiles and verifies a circuit, records it in the ledger, and sends it. See `run`.
+
+    Args:
+        key: A later call with the same key returns this job, and sends only what is unsent of it.
+        sweep: The inputs' values at each point. Every point gets all the shots.
+    """
+    from ketway.backends.jobs.intake import earlier_job, payloads_of, record_job
+
+    order = _order(circuit, backend, shots, seed, {"verify": True, **options}, key, sweep)
+    job = earlier_job(order)
+    if job is None:
+        planned = plan(order)
+        job = record_job(planned, payloads_of(planned))
+    job.resume()
+    return job
+
+
+def plan(order: Order, *, is_dry: bool = False) -> Plan:
+    from ketway.backends.order import make_plan
+
+    programs = [order.circuit.bind(point) for point in order.sweep or ()] or [order.circuit]
+    for program in programs:
+        check_bound(program)
+        _check_assertions(program, order.seed)
+    return make_plan(order, programs, is_dry=is_dry)
+
+
+def simulate_here(planned: Plan) -> list[Result]:
+    from ketway.backends.aer.backend import run_on_aer
+
+    order = planned.order
+    noise = planned.machine.device if planned.machine and order.backend != AER else None
+    seeds = (None if order.seed is None else order.seed + n for n in range(len(planned.circuits)))
+    with located(Place(order.circuit.name)):
+        return [
+            run_on_aer(circuit, order.backend, noise, shots=order.shots, seed=seed)
+            for circuit, seed in zip(planned.circuits, seeds, strict=True)
+        ]
+
+
+def is_key(text: str) -> bool:
+    return bool(text.strip()) and text.isprintable()
+
+
+def _order(
+    circuit: Circuit,
+    backend: str,
+    shots: int,
+    seed: int | None,
+    options: Mapping[str, object],
+    key: str | None = None,
+    sweep: Iterable[Mapping[str, Value]] | None = None,
+) -> Order:
+    from ketway.backends.order import Order
+
+    shots, seed = operator.index(shots), None if seed is None else operator.index(seed)
+    points = None if sweep is None else [_plain(point) for point in sweep]
+    if unknown := options.keys() - CompilerOptions.__optional_keys__:
+        raise TypeError(f"there is no option '{min(unknown)}'")
     if not 1 <= shots <= MAX_SHOTS:
         raise ValueError(f"shots must be from 1 to {MAX_SHOTS:,}, not {shots}")
-    chosen = find_backend(backend)
-    check_bound(circuit)
-    with located(Place(circuit.name)):
-        expanded = expand(circuit)
-        check_assertions(circuit, seed)
-        return chosen.run(with_measurements(expanded), shots=shots, seed=seed)
+    if seed is not None and seed < 0:
+        raise ValueError(f"seed must be at least 0, not {seed}")
+    if key is not None and not is_key(key):
+        raise ValueError(f"key must be a line of text, not {key!r}")
+    if points == []:
+        raise ValueError("sweep must have at least one point")
+    return Order(circuit, backend, shots, seed, key, points, options=_plain(options))
 
 
-def check_assertions(circuit: Circuit, seed: int | None) -> None:
+def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
+    """With Python's numbers for NumPy's, so that it can be stored."""
+    return {name: v.item() if isinstance(v, np.generic) else v for name, v in values.items()}
+
+
+def _check_assertions(circuit: Circuit, seed: int | None) -> None:
     """Raises if one simulated shot finds false what a builder's or Quipper's circuit asserts."""
     if circuit.signature:
         from ketway.simulating import follow_one_shot
 
-        follow_one_shot(circuit, seed)
+        with located(Place(circuit.name)):
+            follow_one_shot(circuit, seed)

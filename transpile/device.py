@@ -46,7 +46,7 @@ class Device:
 
     @staticmethod
     def load(name_or_path: str | PathLike[str]) -> Device:
-        """A built-in device, a shape such as `line:20` or `grid:5x4`, or a TOML file."""
+        """A built-in device, a shape such as `line:20` or `grid:5x4`, a file or `VENDOR:NAME`."""
         from ketway.transpile.device_catalogue import find_device
 
         return find_device(name_or_path)

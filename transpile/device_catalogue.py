@@ -16,6 +16,8 @@ from ketway.transpile.device import Device, Pair
 from ketway.transpile.device_file import MAX_QUBITS, parse_device
 
 SHAPE_GATES = frozenset({"cz", "rz", "sx", "x"})
+OTHER_SOURCES: list[Callable[[str], Device | None]] = []
+"""Asked for a name that is not known here. The package `ketway` adds the vendors' machines."""
 
 
 def builtin_names() -> list[str]:
@@ -26,7 +28,7 @@ def builtin_names() -> list[str]:
 
 def example_names() -> list[str]:
     """The built-in devices, and one shape of each kind."""
-    return [*builtin_names(), *(example for example, _ in _SHAPES.values())]
+    return [*builtin_names(), *(example for example, _ in SHAPES.values())]
 
 
 def find_device(name_or_path: str | PathLike[str]) -> Device:
@@ -37,8 +39,11 @@ def find_device(name_or_path: str | PathLike[str]) -> Device:
         if name in builtin_names():
             file = resources.files("ketway.configs") / f"{name}.toml"
             return parse_device(file.read_text(encoding="utf-8"), file.name)
-        if name.partition(":")[0] in _SHAPES and (":" in name or not _is_file(path)):
+        if name.partition(":")[0] in SHAPES and (":" in name or not _is_file(path)):
             return _shape(name)
+        for find in OTHER_SOURCES:
+            if device := find(name):
+                return device
         if path.name == name and not path.suffix and not _is_file(path):
             raise KetwayError(f"there is no device named '{name}'", hint=_way_out(name))
     source = Source.read(name_or_path)
@@ -70,7 +75,7 @@ def _grid(rows: int, columns: int) -> Iterable[Pair]:
     yield from ((q, q + columns) for q in range(size - columns))
 
 
-_SHAPES: dict[str, tuple[str, Callable[..., Iterable[Pair]] | None]] = {
+SHAPES: dict[str, tuple[str, Callable[..., Iterable[Pair]] | None]] = {
     "line": ("line:20", _line),
     "ring": ("ring:12", _ring),
     "grid": ("grid:5x4", _grid),
@@ -80,7 +85,7 @@ _SHAPES: dict[str, tuple[str, Callable[..., Iterable[Pair]] | None]] = {
 
 def _shape(name: str) -> Device:
     kind, _, size = name.partition(":")
-    example, couple = _SHAPES[kind]
+    example, couple = SHAPES[kind]
     number = r"0*([1-9][0-9]{0,17})"
     match = re.fullmatch(f"{number}[xX×]{number}" if kind == "grid" else number, size)
     if not match:

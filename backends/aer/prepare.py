@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import pi
 
 import numpy as np
 
 from ketway.ir.circuit import Circuit
+from ketway.ir.conditions import as_test
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Gate, Rule, Step
 from ketway.ir.operations import (
@@ -18,6 +19,7 @@ from ketway.ir.operations import (
     Barrier,
     Block,
     Delay,
+    If,
     Measure,
     Note,
     Operation,
@@ -46,16 +48,28 @@ _TO_RZ: dict[str, Rule] = {
 }
 
 
+def aer_runs(op: Operation) -> bool:
+    """Aer has no arithmetic, and no way to stop a loop that does not end."""
+    if isinstance(op, If):
+        return as_test(op.condition) is not None
+    return isinstance(op, GateRun | Measure | Reset)
+
+
 def essentials(circuit: Circuit) -> Circuit:
     """Only the qubits in use, and only what changes the state, with one qubit to a measurement."""
-    body = _without_idle_qubits(without_first_resets(_effects(without_scopes(circuit.body))))
+    body = _without_idle_qubits(without_first_resets(effects(without_scopes(circuit.body))))
+    return compacted(circuit, body)[0]
+
+
+def compacted(circuit: Circuit, body: Block) -> tuple[Circuit, list[int]]:
+    """The circuit with this body, on only the qubits that it uses, and which those are."""
     used = sorted(qubits_of(body))
     if used and len(used) <= used[-1]:
         wires = np.zeros(used[-1] + 1, np.int32)
         wires[used] = range(len(used))
         table = wires.tolist()
         body = tuple(relabel(op, table) for op in body)
-    return Circuit(len(used), body, circuit.variables, name=circuit.name)
+    return Circuit(len(used), body, circuit.variables, name=circuit.name), used
 
 
 def _without_idle_qubits(block: Block) -> Block:
@@ -73,20 +87,22 @@ def _without_idle_qubits(block: Block) -> Block:
     return tidy(filter(matters, block))
 
 
-def _effects(block: Block) -> Block:
-    return tidy(effect for op in block for effect in _effects_of(op))
+def effects(block: Block, *, keeps_delays: bool = False) -> Block:
+    return tidy(effect for op in block for effect in _effects_of(op, keeps_delays))
 
 
-def _effects_of(op: Operation) -> Iterator[Operation]:
+def _effects_of(op: Operation, keeps_delays: bool) -> Iterator[Operation]:
     match op:
         case Measure():
             yield from (Measure((q,), (bit,)) for q, bit in zip(op.qubits, op.bits, strict=True))
         case Reset():
             yield from (Reset((qubit,)) for qubit in op.qubits)
+        case Delay() if keeps_delays:
+            yield op
         case Barrier() | Delay() | Note():
             pass
         case _:
-            yield map_blocks(op, _effects)
+            yield map_blocks(op, partial(effects, keeps_delays=keeps_delays))
 
 
 def without_classical_gates(circuit: Circuit) -> Circuit:

@@ -33,28 +33,30 @@ def simulate(
     translation = Translation(circuit)
     is_static = first_dynamic(circuit.body) is None
     method = (
-        "stabilizer" if is_clifford else _method(translation.circuit, 1 if is_static else shots)
+        "stabilizer"
+        if is_clifford
+        else choose_method(translation.circuit, 1 if is_static else shots)
     )
     options: dict[str, Any] = {"method": method, "seed_simulator": seed}
     if method == "statevector" and not is_static:
         # Shots share a state until their measurements differ, in as many states as fit.
         options |= {"shot_branching_enable": True, "max_memory_mb": budget() >> 20}
     if is_clifford and is_static and shots * circuit.num_qubits > _QUICK_TABLEAU_READS:
-        (first,) = _counts(translation.circuit, 1, options)
+        (first,) = aer_counts(translation.circuit, 1, options)
         measurements = (op for op in circuit.body if isinstance(op, Measure))
         qubit_at = {translation.position(op.bits[0]): op.qubits[0] for op in measurements}
         counts = sample_coset(circuit, qubit_at, first, shots=shots, seed=seed)
     else:
-        counts = _counts(translation.circuit, shots, options)
+        counts = aer_counts(translation.circuit, shots, options)
     return method, [(translation.values(word), count) for word, count in counts.items()]
 
 
-def _counts(circuit: QuantumCircuit, shots: int, options: dict[str, Any]) -> dict[int, int]:
+def aer_counts(circuit: QuantumCircuit, shots: int, options: dict[str, Any]) -> dict[int, int]:
     counts = _execute(circuit, shots=shots, **options).get("counts", {"0x0": shots})
     return {int(word, 16): count for word, count in counts.items()}
 
 
-def _method(circuit: QuantumCircuit, repeats: int) -> str:
+def choose_method(circuit: QuantumCircuit, repeats: int) -> str:
     width, limit = circuit.num_qubits, widest_statevector()
     fits = width <= limit
     if fits and (width <= _ALWAYS_STATEVECTOR or len(circuit) * repeats << width <= _QUICK_UPDATES):

@@ -13,10 +13,12 @@ import click
 from ketway.cli.check import check
 from ketway.cli.count import count
 from ketway.cli.devices import devices
+from ketway.cli.jobs import jobs
 from ketway.cli.messages import ReportingGroup
 from ketway.cli.options import examples
 from ketway.cli.run import run
 from ketway.cli.show import show
+from ketway.cli.submit import submit
 from ketway.cli.transpile import transpile
 from ketway.cli.verify import verify
 
@@ -35,6 +37,8 @@ def main() -> None:
 
 main.add_command(transpile)
 main.add_command(run)
+main.add_command(submit)
+main.add_command(jobs)
 main.add_command(verify)
 main.add_command(check)
 main.add_command(count)

@@ -5,12 +5,30 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import ketway
-from ketway.cli.messages import working
+from ketway.backends.catalogue import names_backend
+from ketway.cli.messages import say, working
 from ketway.ir.counts import count
 from ketway.ir.errors import plural
 
 if TYPE_CHECKING:
+    from ketway.backends.machines import Description
     from ketway.transpile.verify.proof import Proof
+
+
+def load_device(name: str) -> ketway.Device:
+    """As `Device.load`, but says how old a vendor's description is."""
+    if not names_backend(name):
+        return ketway.Device.load(name)
+    from ketway.backends.machines import describe
+
+    description = describe(name)
+    say_age(description)
+    return description.machine.device
+
+
+def say_age(description: Description) -> None:
+    if description.fetched:
+        say(f"device: {description.machine.device.name}, as described {description.when}")
 
 
 def compile_program(

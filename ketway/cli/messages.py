@@ -28,6 +28,10 @@ class ReportingGroup(click.Group):
                 return super().invoke(ctx)
             except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
                 raise
+            except KeyboardInterrupt as interrupt:
+                for note in getattr(interrupt, "__notes__", ()):
+                    say(f"\n{note}")
+                raise
             except Exception as error:
                 if os.environ.get("KETWAY_TRACEBACK"):
                     raise

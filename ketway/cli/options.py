@@ -7,6 +7,7 @@ import math
 import operator
 import sys
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import Any, TypeVar
 
 import click
@@ -15,8 +16,8 @@ import ketway
 from ketway.cli.completion import device_names, files, starting_with
 from ketway.cli.output import STANDARD_STREAM
 from ketway.ir.classical import Value
-from ketway.ir.source import read_stream
-from ketway.loading import load_bound
+from ketway.ir.source import Source, read_bytes, read_stream
+from ketway.loading import load_bound, script_named
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Binding = tuple[str, Value]
@@ -45,6 +46,14 @@ class _BindingType(click.ParamType[Binding]):
             self.fail(f"'{value}' is not like theta=0.25, theta=-pi/2, n=3 or c=0b101.", param, ctx)
 
 
+class _SweepType(click.ParamType[list[Binding]]):
+    name = "NAME=V1,V2,..."
+
+    def convert(self, value: str, param: Any, ctx: click.Context | None) -> list[Binding]:
+        name, _, values = value.partition("=")
+        return [_BindingType().convert(f"{name}={v}", param, ctx) for v in values.split(",")]
+
+
 def _number(node: ast.expr) -> Value:
     match node:
         case ast.Constant(int(value) | float(value)):
@@ -64,6 +73,21 @@ def _distinct(_: click.Context, __: click.Parameter, bindings: Sequence[Binding]
         if values.setdefault(name, value) != value:
             raise click.BadParameter(f"'{name}' is given two values.")
     return values
+
+
+def _points(_: click.Context, __: click.Parameter, axes: Sequence[list[Binding]]) -> object:
+    if len({axis[0][0] for axis in axes}) < len(axes):
+        raise click.BadParameter("an input is swept twice.")
+    return [dict(point) for point in product(*axes)] if axes else None
+
+
+sweep_option = click.option(
+    "--sweep",
+    type=_SweepType(),
+    multiple=True,
+    callback=_points,
+    help="Run at each of these values of an input. Repeated, it takes every combination.",
+)
 
 
 def examples(*lines: str) -> str:
@@ -101,7 +125,25 @@ def source_options(command: Command) -> Command:
 def load_program(file: str, parameters: dict[str, Value], entry: str | None) -> ketway.Circuit:
     if file != STANDARD_STREAM:
         return load_bound(file, entry, parameters)
-    circuit = ketway.loads(read_stream(sys.stdin.buffer, "<stdin>"), name="<stdin>", entry=entry)
+    return _load_content(read_stream(sys.stdin.buffer, "<stdin>"), "<stdin>", parameters, entry)
+
+
+def load_with_source(
+    file: str, parameters: dict[str, Value], entry: str | None
+) -> tuple[ketway.Circuit, str | None]:
+    """As `load_program`, with the file's text, if it is text. A pipe can be read only once."""
+    if script := script_named(file):
+        return load_bound(file, entry, parameters), Source.read(script[0]).text
+    name = "<stdin>" if file == STANDARD_STREAM else file
+    content = read_stream(sys.stdin.buffer, name) if file == STANDARD_STREAM else read_bytes(file)
+    text = Source.of(content, name).text
+    return _load_content(content, name, parameters, entry), None if "\0" in text else text
+
+
+def _load_content(
+    content: bytes, name: str, parameters: dict[str, Value], entry: str | None
+) -> ketway.Circuit:
+    circuit = ketway.loads(content, name=name, entry=entry)
     return circuit.bind(parameters) if parameters else circuit
 
 
@@ -112,7 +154,7 @@ def compiler_options(command: Command) -> Command:
             "--device",
             metavar="D",
             shell_complete=device_names,
-            help="A name, a shape such as grid:5x4, or a file.",
+            help="A name, a shape such as grid:5x4, a file, or VENDOR:NAME.",
         ),
         click.option(
             "--effort",

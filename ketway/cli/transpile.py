@@ -11,8 +11,7 @@ from typing import Any, get_args
 import click
 from click.core import ParameterSource
 
-import ketway
-from ketway.cli.compiling import compile_program, proof_summary, summary
+from ketway.cli.compiling import compile_program, load_device, proof_summary, summary
 from ketway.cli.completion import files
 from ketway.cli.messages import say, working
 from ketway.cli.options import compiler_options, examples, load_program, program_options
@@ -91,7 +90,7 @@ def transpile(
     _check_format(to, qir_version, output)
     source = (script_named(file) or [file])[0]
     _check_distinct({"FILE": source, "--device": device}, {"--output": output, "--report": report})
-    target = None if device is None else ketway.Device.load(device)
+    target = None if device is None else load_device(device)
     circuit = load_program(file, parameters, entry)
     form = Format(to, qir_version, qir_consumer, qir_profile)
     prepared = form.prepare(circuit, target)

@@ -48,7 +48,9 @@ def test_outputs_are_shown_by_value(ketway):
     ("arguments", "status", "message"),
     [
         ("tilt.qasm", 1, "'-p theta=VALUE'"),
-        ("ghz.qasm --backend ibm", 1, "there is no backend named 'ibm'"),
+        ("ghz.qasm --backend ibn:x", 1, "there is no backend named 'ibn:x'"),
+        ("ghz.qasm --backend ibm", 1, "the backend 'ibm' needs a device"),
+        ("ghz.qasm --backend aer:full --device square", 2, "names its device"),
         ("ghz.qasm --shots 0", 2, "--shots"),
         ("ghz.qasm --effort 3", 2, "--effort needs --device"),
     ],

@@ -1,0 +1,1 @@
+"""Jobs: the ledger that holds them, and the ways their tasks are sent and followed."""

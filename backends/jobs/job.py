@@ -1,0 +1,169 @@
+"""The user's handle on a job."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from math import inf
+
+from ketway.backends.backend import Result
+from ketway.backends.catalogue import AER, find_vendor
+from ketway.backends.home import home
+from ketway.backends.jobs.courier import Courier
+from ketway.backends.jobs.ledger import UNDELIVERED, UNDER_WAY, Ledger, Task, TaskState
+from ketway.backends.jobs.local import Local
+from ketway.backends.jobs.results import merged, simulated
+from ketway.backends.patience import turns
+from ketway.backends.vendor import Busy, Refused, Unanswered, Vendor
+from ketway.ir.classical import Value
+from ketway.ir.errors import KetwayError, KetwayWarning
+
+_PRECEDENCE: tuple[TaskState, ...] = (
+    "sending", "unknown", "unsent", "running", "queued", "failed", "cancelled", "done",
+)  # fmt: skip
+_ENDED = ("done", "failed", "cancelled")
+_LONGEST_PAUSE_FOR_AER = 1
+
+
+def state_of(tasks: Sequence[Task]) -> TaskState:
+    """A job's state is that of its task which is furthest from done."""
+    return min((task.state for task in tasks), key=_PRECEDENCE.index)
+
+
+def advice(job: str, state: str) -> str:
+    """What the user can do about a job in this state."""
+    if state == "unknown":
+        return (
+            f"Job {job} may have reached the vendor, so do not submit it anew: "
+            f"'ketway jobs status {job}' looks for it again.\n"
+            f"If you are sure it did not, 'ketway jobs resume {job} --resend-unknown' sends it."
+        )
+    if state == "unsent":
+        return f"'ketway jobs resume {job}' sends what is unsent of job {job}."
+    if state in _ENDED:
+        return ""
+    return f"Job {job} goes on: 'ketway jobs result {job} --wait' gets its result."
+
+
+class Job:
+    """A job in the ledger. `Job(id)` takes one up from any process."""
+
+    def __init__(self, id: str) -> None:
+        self._ledger = Ledger(home())
+        self._entry = self._ledger.entry(id)
+        self._vendor_name = self._entry.backend.partition(":")[0]
+
+    def __repr__(self) -> str:
+        return f"<Job {self.id} on {self.backend}>"
+
+    @property
+    def id(self) -> str:
+        return self._entry.id
+
+    @property
+    def backend(self) -> str:
+        return self._entry.backend
+
+    @property
+    def sweep(self) -> list[dict[str, Value]] | None:
+        """The inputs' values at each point, if the job is a sweep."""
+        points = self._ledger.record(self.id).sweep
+        return None if points is None else [dict(point) for point in points]
+
+    def status(self) -> str:
+        """The job's state. If the vendor cannot be reached, the last known, with a warning."""
+        return self._look((Busy, Unanswered))
+
+    def result(self, *, timeout: float | None = None, partial: bool = False) -> Result:
+        """Waits for the job, for at most `timeout` seconds.
+
+        Args:
+            partial: Gives the shots that there are, where some of the job's tasks are not done.
+        """
+        if self.sweep is not None:
+            raise KetwayError(f"job {self.id} is a sweep", hint="Use Job.results.")
+        return self.results(timeout=timeout, partial=partial)[0]
+
+    def results(self, *, timeout: float | None = None, partial: bool = False) -> list[Result]:
+        """As `result`, for each point of a sweep."""
+        with self._advising_on_interrupt():
+            state = self._wait(inf if timeout is None else timeout, partial)
+        tasks = self._ledger.tasks(self.id)
+        if state_of(tasks) != "done" and not (partial and any(t.state == "done" for t in tasks)):
+            raise self._not_done(state, tasks)
+        if self._vendor_name == AER:
+            return [simulated(self._ledger, self._entry, task) for task in tasks]
+        return merged(self._ledger, self._entry, tasks, self._vendor)
+
+    def cancel(self) -> str:
+        """Stops whatever has not ended, and returns the state. A vendor may take a while."""
+        if state_of(self._ledger.tasks(self.id)) not in _ENDED:
+            self._ledger.cancel(self.id)
+            self._carrier.refresh(waits_for_sender=True)
+        return state_of(self._ledger.tasks(self.id))
+
+    def resume(self, *, resend_unknown: bool = False) -> None:
+        """Sends what is `unsent`. With `resend_unknown`, also what may be paid for already."""
+        with self._advising_on_interrupt():
+            try:
+                self._carrier.send(resend_unknown=resend_unknown)
+            except KetwayError as error:
+                hint = f"{error.hint}\n{self._advice_on_leaving()}".strip()
+                raise KetwayError(error.message, error.place, hint) from None
+
+    @cached_property
+    def _vendor(self) -> Vendor:
+        return find_vendor(self._vendor_name)
+
+    @cached_property
+    def _carrier(self) -> Courier | Local:
+        if self._vendor_name == AER:
+            return Local(self._ledger, self._entry)
+        return Courier(self._ledger, self._entry, self._vendor)
+
+    def _look(self, excused: tuple[type[KetwayError], ...]) -> TaskState:
+        is_attended = False
+        try:
+            is_attended = self._carrier.refresh()
+        except excused as error:
+            message = f"job {self.id} may have moved on: {error.message}"
+            warnings.warn(message, KetwayWarning, stacklevel=3)
+        state = state_of(self._ledger.tasks(self.id))
+        return "sending" if is_attended and state in UNDELIVERED else state
+
+    def _wait(self, timeout: float, partial: bool) -> TaskState:
+        pace = {"longest_pause": _LONGEST_PAUSE_FOR_AER} if self._vendor_name == AER else {}
+        for _ in turns(timeout=timeout, **pace):
+            try:
+                state = self._look((Busy, Unanswered))
+            except Refused as error:
+                if not partial:
+                    raise
+                warnings.warn(error.message, KetwayWarning, stacklevel=3)
+                return state_of(self._ledger.tasks(self.id))
+            if state not in ("sending", *UNDER_WAY):
+                break
+        return state
+
+    def _not_done(self, state: TaskState, tasks: Sequence[Task]) -> KetwayError:
+        detail = next((task.detail for task in tasks if task.state == state and task.detail), "")
+        verb = {"failed": "has", "cancelled": "was"}.get(state, "is")
+        hints = [advice(self.id, state)]
+        if any(task.state == "done" for task in tasks):
+            hints.append(f"'ketway jobs result {self.id} --partial' gives the part that is done.")
+        message = f"job {self.id} {verb} {state}" + f": {detail}" * bool(detail)
+        return KetwayError(message, hint="\n".join(filter(None, hints)))
+
+    def _advice_on_leaving(self) -> str:
+        state = state_of(self._ledger.tasks(self.id))
+        return advice(self.id, "unknown" if state == "sending" else state)
+
+    @contextmanager
+    def _advising_on_interrupt(self) -> Iterator[None]:
+        try:
+            yield
+        except KeyboardInterrupt as interrupt:
+            interrupt.add_note(self._advice_on_leaving())
+            raise
