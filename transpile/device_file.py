@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -40,16 +39,16 @@ _RESTRICTABLE = {"rx", "rzz", "zz", "ms"}
 
 def parse_device(text: str, file: str) -> Device:
     """The device that `text` describes. `file` names it in errors."""
-    top = parse_toml(text, file)
+    top = parse_toml(text, file, _EXAMPLES)
     _check_keys(top)
     size = top["qubits"]
-    _expect(
-        size, type(size.value) is int and 0 < size.value <= MAX_QUBITS, f"from 1 to {MAX_QUBITS:,}"
+    size.expect(
+        type(size.value) is int and 0 < size.value <= MAX_QUBITS, f"from 1 to {MAX_QUBITS:,}"
     )
     gates = _choices(top["gates"], "gate", [*GATES, *_NOT_GATES]).difference(_NOT_GATES)
-    _expect(top["gates"], bool(gates), "a list of at least one gate")
+    top["gates"].expect(bool(gates), "a list of at least one gate")
     device = Device(
-        _text(top["name"]),
+        top["name"].line(),
         size.value,
         gates,
         _couplers(top["edges"], size.value),
@@ -62,54 +61,19 @@ def parse_device(text: str, file: str) -> Device:
 
 
 def _check_keys(top: Entry) -> None:
-    if "version" in top.value:
-        version = top["version"]
-        _expect(version, type(version.value) is int and version.value > 0, "a whole number from 1")
-        if version.value > FORMAT_VERSION:
-            message = f"this file has format version {version.value}"
-            raise version.fault(
-                f"{message}, and ketway reads up to {FORMAT_VERSION}", "Upgrade ketway."
-            )
+    top.check_version(FORMAT_VERSION)
     for key in top.value:
         if key not in _EXAMPLES:
             raise top[key].fault(f"a device has no key '{key}'", suggestion(key, _EXAMPLES))
-    for key, example in _REQUIRED.items():
-        if key not in top.value:
-            hint = f"Add a line such as '{key} = {example}', above any [table]."
-            raise top.fault(f"the key '{key}' is missing", hint)
-
-
-def _expect(entry: Entry, holds: bool, wanted: str) -> None:
-    if holds:
-        return
-    shown = json.dumps(entry.value, default=str, ensure_ascii=False)
-    shown = shown if len(shown) <= 40 else f"{shown[:37]}..."
-    subject = "an item of " * isinstance(entry.path[-1], int) + f"'{entry.key}'"
-    example = _EXAMPLES[str(entry.path[0])]
-    hint = f"For example: {entry.path[0]} = {example}"
-    raise entry.fault(f"{subject} must be {wanted}, not {shown}", hint)
-
-
-def _items(entry: Entry, wanted: str = "a list") -> list[Entry]:
-    _expect(entry, isinstance(entry.value, list), wanted)
-    return [entry[index] for index in range(len(entry.value))]
-
-
-def _text(entry: Entry) -> str:
-    text = entry.value
-    _expect(entry, isinstance(text, str) and text.isprintable() and bool(text), "a line of text")
-    return str(text)
+    top.require(*_REQUIRED)
 
 
 def _choices(entry: Entry, noun: str, known: Collection[str]) -> frozenset[str]:
-    for item in _items(entry):
-        if _text(item) not in known:
-            raise item.fault(f"there is no {noun} '{item.value}'", suggestion(item.value, known))
-    return frozenset(entry.value)
+    return frozenset(item.choice(noun, known) for item in entry.items())
 
 
 def _qubit(entry: Entry, size: int) -> int:
-    _expect(entry, type(entry.value) is int, "a qubit's number")
+    entry.expect(type(entry.value) is int, "a qubit's number")
     if not 0 <= entry.value < size:
         hint = f"With 'qubits = {size}', they are numbered from 0 to {size - 1}."
         raise entry.fault(f"the device has no qubit {entry.value}", hint)
@@ -117,7 +81,7 @@ def _qubit(entry: Entry, size: int) -> int:
 
 
 def _pair(entry: Entry, size: int) -> Pair:
-    _expect(entry, isinstance(entry.value, list) and len(entry.value) == 2, "a pair of qubits")
+    entry.expect(isinstance(entry.value, list) and len(entry.value) == 2, "a pair of qubits")
     first, second = _qubit(entry[0], size), _qubit(entry[1], size)
     if first == second:
         raise entry.fault(f"qubit {first} cannot be coupled to itself")
@@ -127,7 +91,7 @@ def _pair(entry: Entry, size: int) -> Pair:
 def _couplers(entry: Entry, size: int) -> frozenset[Pair] | None:
     if entry.value == "all":
         return None
-    return frozenset(_pair(item, size) for item in _items(entry, 'a list of pairs, or "all"'))
+    return frozenset(_pair(item, size) for item in entry.items('a list of pairs, or "all"'))
 
 
 def _check_coupled(entry: Entry, qubits: tuple[int, ...], device: Device) -> None:
@@ -143,7 +107,7 @@ def _one_way(entry: Entry, device: Device) -> frozenset[Pair]:
     if entry.value is True and device.couplers is not None:
         return frozenset((a, b) for a, b in device.couplers if (b, a) not in device.couplers)
     pairs: set[Pair] = set()
-    for item in _items(entry, "a list of pairs" + ", or true" * (device.couplers is not None)):
+    for item in entry.items("a list of pairs" + ", or true" * (device.couplers is not None)):
         control, target = _pair(item, device.num_qubits)
         _check_coupled(item, (control, target), device)
         if (target, control) in pairs:
@@ -154,7 +118,7 @@ def _one_way(entry: Entry, device: Device) -> frozenset[Pair]:
 
 
 def _dead(entry: Entry, device: Device) -> frozenset[int]:
-    dead = frozenset(_qubit(item, device.num_qubits) for item in _items(entry))
+    dead = frozenset(_qubit(item, device.num_qubits) for item in entry.items())
     if len(dead) == device.num_qubits:
         raise entry.fault("every qubit of the device is dead")
     return dead
@@ -162,8 +126,8 @@ def _dead(entry: Entry, device: Device) -> frozenset[int]:
 
 def _labels(entry: Entry, device: Device) -> tuple[str, ...]:
     seen: set[str] = set()
-    for item in _items(entry):
-        if _text(item) in seen:
+    for item in entry.items():
+        if item.line() in seen:
             raise item.fault(f"two qubits have the label '{item.value}'")
         seen.add(item.value)
     if len(seen) != device.num_qubits:
@@ -182,7 +146,7 @@ def _restricted(entry: Entry, device: Device) -> frozenset[str]:
 
 
 def _calibration(entry: Entry, device: Device) -> Calibration:
-    _expect(entry, isinstance(entry.value, dict), "a table")
+    entry.expect(isinstance(entry.value, dict), "a table")
     noun, widths = "operation", {name: GATES[name].num_qubits for name in device.gates}
     widths |= {"measure": 1, "reset": 1}
     if entry.key == "coherence":
@@ -193,7 +157,7 @@ def _calibration(entry: Entry, device: Device) -> Calibration:
             above = f"Move '{name}' above [{entry.key}]." if name in _EXAMPLES else ""
             hint = above or suggestion(name, widths)
             raise entry[name].fault(f"the device has no {noun} '{name}'", hint)
-        rows = _items(entry[name]) if isinstance(entry[name].value, list) else [entry[name]]
+        rows = entry[name].items() if isinstance(entry[name].value, list) else [entry[name]]
         for row in rows:
             qubits, figure = _calibration_row(row, widths[name], device)
             if (name, qubits) in table:
@@ -205,7 +169,7 @@ def _calibration(entry: Entry, device: Device) -> Calibration:
 def _calibration_row(row: Entry, width: int, device: Device) -> tuple[tuple[int, ...], float]:
     if not isinstance(row.value, list):
         return (), _figure(row)
-    _expect(row, len(row.value) == width + 1, f"[{'qubit, ' * width}figure]")
+    row.expect(len(row.value) == width + 1, f"[{'qubit, ' * width}figure]")
     qubits = tuple(_qubit(row[index], device.num_qubits) for index in range(width))
     if width == 2:
         _check_coupled(row, qubits, device)
@@ -216,7 +180,7 @@ def _figure(entry: Entry) -> float:
     is_chance = entry.path[0] == "errors"
     highest = 1 if is_chance else sys.float_info.max
     wanted = "a number from 0 to 1" if is_chance else "a number of seconds"
-    _expect(entry, type(entry.value) in (int, float) and 0 <= entry.value <= highest, wanted)
+    entry.expect(type(entry.value) in (int, float) and 0 <= entry.value <= highest, wanted)
     return float(entry.value)
 
 

@@ -5,14 +5,16 @@ tomllib does the parsing but keeps no positions, so the text is scanned again on
 
 from __future__ import annotations
 
+import json
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, Place, suggestion
 
 KeyPath = tuple[str | int, ...]
 
@@ -30,9 +32,11 @@ class Entry:
     path: KeyPath
     file: str
     text: str
+    examples: Mapping[str, str]
+    """A good value for each key of the format, for hints."""
 
     def __getitem__(self, key: str | int) -> Entry:
-        return Entry(self.value[key], (*self.path, key), self.file, self.text)
+        return replace(self, value=self.value[key], path=(*self.path, key))
 
     @property
     def key(self) -> str:
@@ -50,10 +54,51 @@ class Entry:
     def fault(self, message: str, hint: str = "") -> KetwayError:
         return KetwayError(message, self.place, hint)
 
+    def expect(self, holds: bool, wanted: str) -> None:
+        if holds:
+            return
+        shown = json.dumps(self.value, default=str, ensure_ascii=False)
+        shown = shown if len(shown) <= 40 else f"{shown[:37]}..."
+        subject = "an item of " * isinstance(self.path[-1], int) + f"'{self.key}'"
+        key = next((part for part in self.path if part in self.examples), None)
+        hint = f"For example: {key} = {self.examples[key]}" if isinstance(key, str) else ""
+        raise self.fault(f"{subject} must be {wanted}, not {shown}", hint)
 
-def parse_toml(text: str, file: str) -> Entry:
+    def items(self, wanted: str = "a list") -> list[Entry]:
+        self.expect(isinstance(self.value, list), wanted)
+        return [self[index] for index in range(len(self.value))]
+
+    def line(self) -> str:
+        text = self.value
+        self.expect(isinstance(text, str) and text.isprintable() and bool(text), "a line of text")
+        return str(text)
+
+    def choice(self, noun: str, known: Collection[str]) -> str:
+        if (word := self.line()) not in known:
+            raise self.fault(f"there is no {noun} '{word}'", suggestion(word, known))
+        return word
+
+    def require(self, *keys: str) -> None:
+        for key in keys:
+            if key not in self.value:
+                where = "" if self.path else ", above any [table]"
+                hint = f"Add a line such as '{key} = {self.examples[key]}'{where}."
+                raise self.fault(f"the key '{key}' is missing", hint)
+
+    def check_version(self, newest: int) -> None:
+        """A document's `version` is optional."""
+        if "version" not in self.value:
+            return
+        version = self["version"]
+        version.expect(type(version.value) is int and version.value > 0, "a whole number from 1")
+        if version.value > newest:
+            message = f"this file has format version {version.value}"
+            raise version.fault(f"{message}, and ketway reads up to {newest}", "Upgrade ketway.")
+
+
+def parse_toml(text: str, file: str, examples: Mapping[str, str]) -> Entry:
     try:
-        return Entry(tomllib.loads(text), (), file, text)
+        return Entry(tomllib.loads(text), (), file, text, examples)
     except ValueError as error:
         raise _syntax_error(str(error), text, file) from None
     except RecursionError:
@@ -79,9 +124,14 @@ def _positions(text: str) -> Iterator[tuple[KeyPath, int]]:
     """The offset of each key and each item of a list, in a document known to be valid."""
     tokens = (token for token in _TOKEN.finditer(text) if not token[0].startswith("#"))
     table: KeyPath = ()
+    repeats: Counter[KeyPath] = Counter()
     for token in tokens:
         if token[0] == "[":
-            table = _key(token, tokens, until="\n")
+            names, table = _key(token, tokens, until="\n"), ()
+            for depth, name in enumerate(names, 1):
+                table += (name,)
+                repeats[table] += depth == len(names) and text.startswith("[[", token.start())
+                table += (repeats[table] - 1,) if repeats[table] else ()
             yield from ((table[:depth], token.start()) for depth in range(1, len(table) + 1))
         elif token[0] != "\n":
             yield from _pair(table, token, tokens)
