@@ -40,7 +40,7 @@ def simulate_with_noise(
     """The method, and how the shots ended."""
     circuit, sites = compacted(circuit, effects(without_scopes(circuit.body), keeps_delays=True))
     for op in walk(circuit.body):
-        if not (aer_runs(op) or isinstance(op, Delay)):
+        if not (isinstance(op, GateRun | Delay) or aer_runs(op)):
             message = "noise cannot be simulated with loops, switches or arithmetic"
             raise KetwayError(message, op.place, "The backend 'aer' runs this without noise.")
     translation = Translation(circuit, partial(_NoisyWriter, device, sites))

@@ -9,7 +9,7 @@ import json
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -201,7 +201,7 @@ class Ledger:
 
     def _entries(self, clause: str, *values: object) -> list[Entry]:
         rows = self._execute(f"{_ENTRIES} {clause}", *values)
-        return [Entry(*row[:-1], bool(row[-1])) for row in rows]
+        return [replace(Entry(*row), cancelled=bool(row[-1])) for row in rows]
 
     def _execute(self, statement: str, *values: object) -> list[Any]:
         with self._connection() as db:

@@ -125,7 +125,8 @@ def _print_state(id: str, state: str, as_json: bool) -> None:
     from ketway.backends.jobs.job import advice
 
     ledger = _ledger()
-    outline = _outline(ledger, ledger.entry(id)) | {"state": state}
+    outline = _outline(ledger, ledger.entry(id))
+    outline["state"] = state
     if as_json:
         click.echo(json_text(outline), nl=False)
         return

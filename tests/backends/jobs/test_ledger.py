@@ -1,0 +1,55 @@
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import ketway
+
+VERSION_1 = (Path(__file__).parent / "ledger-1.sql").read_text(encoding="utf-8")
+
+
+@pytest.fixture
+def old_ledger(ketway_home):
+    with closing(sqlite3.connect(ketway_home / "ledger.sqlite")) as db:
+        db.executescript(VERSION_1)
+        yield db
+
+
+def test_a_ledger_of_version_1_is_understood(acme, command, old_ledger):
+    listed = {job["key"]: job for job in json.loads(command("jobs list --json").stdout)}
+
+    assert {key: job["state"] for key, job in listed.items()} == {
+        "simulated": "done",
+        "half-sent": "unsent",
+    }
+    assert ketway.Job(listed["simulated"]["id"]).results()[1].counts == {"01": 10}
+    command("submit pair.qasm --backend acme:one --shots 2000 --key half-sent")
+    assert len(acme.tasks) == 1
+    assert ketway.Job(listed["half-sent"]["id"]).result().counts == {"0 01": 2000}
+
+
+def test_a_later_version_is_refused(acme, command, old_ledger):
+    old_ledger.execute("PRAGMA user_version = 2")
+
+    refusal = command("submit pair.qasm --backend acme:one", 1).stderr
+
+    assert "schema version 2, and ketway reads up to 1\nUpgrade ketway." in refusal
+    assert acme.tasks == []
+
+
+def test_a_damaged_ledger_is_reported_and_left_as_it_is(command, ketway_home):
+    file = ketway_home / "ledger.sqlite"
+    file.write_text("not a ledger\n" * 20)
+
+    assert f"{file}: error: cannot use the ledger" in command("jobs list", 1).stderr
+    assert file.read_text() == "not a ledger\n" * 20
+
+
+def test_without_a_ledger_nothing_is_sent_but_aer_still_runs(acme, command, monkeypatch):
+    monkeypatch.setenv("KETWAY_HOME", "pair.qasm")
+
+    assert "cannot use the ledger" in command("submit pair.qasm --backend acme:one", 1).stderr
+    assert acme.tasks == []
+    command("run pair.qasm")
