@@ -43,12 +43,19 @@ def _seclude():
 _seclude()
 
 
+def trespasses():
+    """The attempts to go beyond loopback since the last call, one a line."""
+    attempts = _TRESPASSES.read_text(encoding="utf-8")
+    if attempts:
+        _TRESPASSES.write_text("")
+    return attempts
+
+
 @pytest.fixture(autouse=True)
 def _stay_on_loopback():
     """Fails a test that tried to go further, even if the code under test hid the refusal."""
     yield
-    if attempts := _TRESPASSES.read_text(encoding="utf-8"):
-        _TRESPASSES.write_text("")
+    if attempts := trespasses():
         pytest.fail(f"something reached beyond loopback:\n{attempts}", pytrace=False)
 
 
