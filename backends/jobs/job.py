@@ -88,7 +88,7 @@ class Job:
 
     def results(self, *, timeout: float | None = None, partial: bool = False) -> list[Result]:
         """As `result`, for each point of a sweep."""
-        with self._advising_on_interrupt():
+        with self._advising():
             state = self._wait(inf if timeout is None else timeout, partial)
         tasks = self._ledger.tasks(self.id)
         if state_of(tasks) != "done" and not (partial and any(t.state == "done" for t in tasks)):
@@ -106,12 +106,8 @@ class Job:
 
     def resume(self, *, resend_unknown: bool = False) -> None:
         """Sends what is `unsent`. With `resend_unknown`, also what may be paid for already."""
-        with self._advising_on_interrupt():
-            try:
-                self._carrier.send(resend_unknown=resend_unknown)
-            except KetwayError as error:
-                hint = f"{error.hint}\n{self._advice_on_leaving()}".strip()
-                raise KetwayError(error.message, error.place, hint) from None
+        with self._advising():
+            self._carrier.send(resend_unknown=resend_unknown)
 
     @cached_property
     def _vendor(self) -> Vendor:
@@ -156,14 +152,17 @@ class Job:
         message = f"job {self.id} {verb} {state}" + f": {detail}" * bool(detail)
         return KetwayError(message, hint="\n".join(filter(None, hints)))
 
-    def _advice_on_leaving(self) -> str:
-        state = state_of(self._ledger.tasks(self.id))
-        return advice(self.id, "unknown" if state == "sending" else state)
-
     @contextmanager
-    def _advising_on_interrupt(self) -> Iterator[None]:
+    def _advising(self) -> Iterator[None]:
+        """Whatever stops the caller, it learns which job it leaves, and what to do about it."""
         try:
             yield
-        except KeyboardInterrupt as interrupt:
-            interrupt.add_note(self._advice_on_leaving())
+        except (KetwayError, KeyboardInterrupt) as stop:
+            state = state_of(self._ledger.tasks(self.id))
+            way_on = advice(self.id, "unknown" if state == "sending" else state)
+            if isinstance(stop, KetwayError):
+                raise KetwayError(
+                    stop.message, stop.place, f"{stop.hint}\n{way_on}".strip()
+                ) from None
+            stop.add_note(way_on)
             raise

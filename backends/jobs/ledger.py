@@ -211,7 +211,7 @@ class Ledger:
     def _connection(self) -> Iterator[sqlite3.Connection]:
         """Outside BEGIN, each statement commits. Closing undoes what was not committed."""
         with self._reporting():
-            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.folder.mkdir(parents=True, exist_ok=True)
             db = sqlite3.connect(self._file, _SECONDS_TO_WAIT_FOR_A_WRITER, isolation_level=None)
             with closing(db):
                 db.execute("PRAGMA synchronous = EXTRA")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import ketway
-from ketway import algebra, builder, library
+from ketway import algebra, builder, library, vendor
 from support.distributions import assert_drawn_from
 from support.qir import qirrunner_counts
 
@@ -14,7 +14,8 @@ EXAMPLES = ROOT / "examples" / "python"
 
 
 @pytest.mark.parametrize(
-    ("page", "modules"), [("builder", [builder, algebra]), ("library", [library])]
+    ("page", "modules"),
+    [("builder", [builder, algebra]), ("library", [library]), ("jobs", [vendor])],
 )
 def test_a_page_names_everything_public_and_its_examples_run(page, modules):
     text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
