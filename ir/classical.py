@@ -144,6 +144,10 @@ def negated(condition: Expr) -> Expr:
     return Unary("!", condition, BOOL)
 
 
+def bits_of(variable: Variable) -> list[Bit]:
+    return [Bit(variable, index) for index in range(variable.type.bits)]
+
+
 def variable_of(part: Variable | Bit) -> Variable:
     return part.variable if isinstance(part, Bit) else part
 

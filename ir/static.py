@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ketway.ir.classical import Bit, Cast, Const, Expr, Variable, bits_of
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
+    Assign,
     Barrier,
     Block,
     Delay,
@@ -18,6 +20,9 @@ from ketway.ir.operations import (
     map_blocks,
     qubits_of,
 )
+
+_Source = int | None | Assign
+"""A measured qubit, nowhere (the bit is 0), or an assignment that does more than copy."""
 
 
 def without_scopes(block: Block) -> Block:
@@ -68,3 +73,31 @@ def first_dynamic(block: Block) -> Operation | None:
             case _:
                 return op
     return None
+
+
+def bit_sources(body: Block) -> dict[Bit, _Source]:
+    """Where the last value of each bit that a static program writes comes from."""
+    sources: dict[Bit, _Source] = {}
+    for op in body:
+        if isinstance(op, Measure):
+            sources |= {bit: q for q, bit in zip(op.qubits, op.bits, strict=True) if bit}
+        elif isinstance(op, Assign):
+            targets = bits_of(op.target) if isinstance(op.target, Variable) else [op.target]
+            sources |= {bit: _copied(op, op.value, i, sources) for i, bit in enumerate(targets)}
+    return sources
+
+
+def _copied(op: Assign, value: Expr, index: int, sources: dict[Bit, _Source]) -> _Source:
+    """The source of one bit of `value`."""
+    if value.type.kind == "float":
+        return op
+    match value:
+        case Const():
+            return op if int(value.value) >> index & 1 else None
+        case Bit():
+            return sources.get(value)
+        case Variable():
+            return sources.get(Bit(value, index))
+        case Cast(operand) if operand.type.bits == value.type.bits:
+            return _copied(op, operand, index, sources)
+    return op

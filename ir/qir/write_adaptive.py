@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import BOOL, FLOAT, Angle, Binary, Const, Expr, Unary, Variable
+from ketway.ir.classical import BOOL, FLOAT, Angle, Binary, Const, Expr, Unary, Variable, bits_of
 from ketway.ir.conditions import IsSet, Test, as_test
 from ketway.ir.errors import located
 from ketway.ir.evaluate import wrap
@@ -29,7 +29,7 @@ from ketway.ir.operations import (
 from ketway.ir.qir.write_arithmetic import Operand, llvm_type
 from ketway.ir.qir.write_gates import lower_step
 from ketway.ir.qir.write_module import Module
-from ketway.ir.qir.write_output import bit_label, bits_of, open_records
+from ketway.ir.qir.write_output import bit_label, open_records
 from ketway.ir.qir.write_variables import Cell, Values, Variables, value_in
 
 

@@ -5,15 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import Bit, Cast, Const, Expr, Variable
+from ketway.ir.classical import Bit, bits_of
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Assign, Barrier, Block, Measure, Operation, qubits_of
 from ketway.ir.qir.write_module import Module
-from ketway.ir.qir.write_output import bit_label, bits_of, open_records, recorded
-from ketway.ir.static import first_dynamic, without_first_resets
-
-# Where a bit's value comes from: a qubit, nowhere (it is 0), or an assignment beyond this profile.
-_Source = int | None | Assign
+from ketway.ir.qir.write_output import bit_label, open_records, recorded
+from ketway.ir.static import bit_sources, first_dynamic, without_first_resets
 
 
 @dataclass(frozen=True)
@@ -45,7 +42,7 @@ def plan_base(circuit: Circuit) -> BaseProgram | Obstacle:
     outputs = recorded(circuit)
     if other := next((v for v in outputs if v.type.kind != "bit"), None):
         return Obstacle(f"an output of type {other.type}, such as '{other.name}'")
-    traced = _trace(body)
+    traced = bit_sources(body)
     wanted = {bit: traced.get(bit) for variable in outputs for bit in bits_of(variable)}
     if assignment := next((s for s in wanted.values() if isinstance(s, Assign)), None):
         return Obstacle("a bit that is computed, and not measured", assignment)
@@ -57,33 +54,6 @@ def plan_base(circuit: Circuit) -> BaseProgram | Obstacle:
     if circuit.layout and idle >= circuit.num_qubits:
         return Obstacle("a bit that is never measured, when the device has no qubit to spare")
     return BaseProgram(body, sources, idle)
-
-
-def _trace(body: Block) -> dict[Bit, _Source]:
-    sources: dict[Bit, _Source] = {}
-    for op in body:
-        if isinstance(op, Measure):
-            sources |= {bit: q for q, bit in zip(op.qubits, op.bits, strict=True) if bit}
-        elif isinstance(op, Assign):
-            targets = bits_of(op.target) if isinstance(op.target, Variable) else [op.target]
-            sources |= {bit: _copied(op, op.value, i, sources) for i, bit in enumerate(targets)}
-    return sources
-
-
-def _copied(op: Assign, value: Expr, index: int, sources: dict[Bit, _Source]) -> _Source:
-    """The source of one bit of `value`."""
-    if value.type.kind == "float":
-        return op
-    match value:
-        case Const():
-            return op if int(value.value) >> index & 1 else None
-        case Bit():
-            return sources.get(value)
-        case Variable():
-            return sources.get(Bit(value, index))
-        case Cast(operand) if operand.type.bits == value.type.bits:
-            return _copied(op, operand, index, sources)
-    return op
 
 
 def write_base(module: Module, circuit: Circuit, program: BaseProgram) -> None:

@@ -9,10 +9,6 @@ from ketway.ir.classical import Bit, Variable
 from ketway.ir.qir.write_module import Module
 
 
-def bits_of(variable: Variable) -> list[Bit]:
-    return [Bit(variable, index) for index in range(variable.type.bits)]
-
-
 def bit_label(bit: Bit) -> str:
     return f"{bit.variable.name}[{bit.index}]"
 

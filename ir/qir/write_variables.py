@@ -17,6 +17,7 @@ from ketway.ir.classical import (
     Function,
     Unary,
     Variable,
+    bits_of,
     reads,
     variable_of,
 )
@@ -35,7 +36,7 @@ from ketway.ir.operations import (
 )
 from ketway.ir.qir.write_arithmetic import Arithmetic, Operand, constant
 from ketway.ir.qir.write_module import Module
-from ketway.ir.qir.write_output import bits_of, recorded
+from ketway.ir.qir.write_output import recorded
 
 Cell = Bit | Variable
 """What one SSA value holds: a bit of a `bit` variable, or the whole of any other."""
