@@ -62,6 +62,23 @@ def located(place: Place | None) -> Iterator[None]:
         raise KetwayError(error.message, place, error.hint) from None
 
 
+def as_fault(error: Exception) -> KetwayError:
+    """Any exception, as what to tell the user."""
+    match error:
+        case KetwayError():
+            return error
+        case MemoryError():
+            return KetwayError("there is not enough memory")
+        case OSError(strerror=str(reason)):
+            return KetwayError(
+                reason.lower(), Place(str(error.filename)) if error.filename else None
+            )
+    return KetwayError(
+        f"ketway itself failed: {type(error).__name__}: {error}",
+        hint="This is a bug. Set KETWAY_TRACEBACK=1 to see where it happened.",
+    )
+
+
 def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

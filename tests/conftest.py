@@ -21,6 +21,7 @@ def _seclude():
     for name in list(os.environ):
         if name.startswith(_ACCOUNTS) or name.lower().endswith("_proxy"):
             del os.environ[name]
+    os.environ.pop("GITHUB_ACTIONS", None)  # Under it, errors take another form.
     os.environ.setdefault("XDG_CACHE_HOME", str(Path.home() / ".cache"))
     os.environ.update(
         PYTHONUSERBASE=site.getuserbase(),

@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import click
 
+from ketway.cli.build import build
 from ketway.cli.check import check
 from ketway.cli.count import count
 from ketway.cli.devices import devices
@@ -39,6 +40,7 @@ main.add_command(transpile)
 main.add_command(run)
 main.add_command(submit)
 main.add_command(jobs)
+main.add_command(build)
 main.add_command(verify)
 main.add_command(check)
 main.add_command(count)

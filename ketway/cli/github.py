@@ -40,14 +40,14 @@ def _in_workspace(file: str) -> str | None:
 
 
 def add_summary(
-    title: str, rows: Sequence[Sequence[str]], *, numbers: Collection[int], errors: Sequence[str]
+    opening: str, rows: Sequence[Sequence[str]], *, numbers: Collection[int], errors: Sequence[str]
 ) -> None:
-    """Appends to the step's summary. The first row is the heading of the table."""
+    """Appends to the step's summary. `opening` is Markdown, and the first row a heading."""
     path = os.environ.get("GITHUB_STEP_SUMMARY")
     if not path or not in_actions():
         return
     heading, *body = rows
-    lines = [f"### {title}", ""]
+    lines = [opening, ""]
     lines += [f"- {_code(error)}" for error in errors[:_MOST_ROWS]]
     if body:
         rules = ["--:" if column in numbers else "---" for column in range(len(heading))]

@@ -6,37 +6,42 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import click
 
 from ketway.cli.github import annotation, in_actions
-from ketway.ir.errors import KetwayError, KetwayWarning, Place
+from ketway.ir.errors import KetwayError, KetwayWarning, Place, as_fault
 
 
 class ReportingGroup(click.Group):
     """Turns whatever stops a command into one message and exit status 1."""
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), reporting():
             warnings.simplefilter("ignore")
             warnings.simplefilter("default", KetwayWarning)
             warnings.showwarning = _show_warning
-            try:
-                return super().invoke(ctx)
-            except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
-                raise
-            except KeyboardInterrupt as interrupt:
-                for note in getattr(interrupt, "__notes__", ()):
-                    say(f"\n{note}")
-                raise
-            except Exception as error:
-                if os.environ.get("KETWAY_TRACEBACK"):
-                    raise
-                say_error(_as_fault(error))
-                ctx.exit(1)
+            return super().invoke(ctx)
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    try:
+        yield
+    except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+        raise
+    except KeyboardInterrupt as interrupt:
+        for note in getattr(interrupt, "__notes__", ()):
+            say(f"\n{note}")
+        raise
+    except Exception as error:
+        if os.environ.get("KETWAY_TRACEBACK"):
+            raise
+        say_error(as_fault(error))
+        raise click.exceptions.Exit(1) from None
 
 
 def say(message: str) -> None:
@@ -57,36 +62,20 @@ def say_warning(text: str) -> None:
 
 
 @contextmanager
-def working(activity: str) -> Iterator[None]:
-    """Shows a moving bar and the time taken, on a terminal only."""
+def working(activity: str, *, total: int | None = None) -> Iterator[Callable[[], None]]:
+    """Shows a bar and the time taken, on a terminal only. Call what it gives at each step."""
     if not sys.stderr.isatty():
-        yield
+        yield lambda: None
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-    columns = activity, BarColumn(), TimeElapsedColumn()
+    columns = activity, BarColumn(), *([MofNCompleteColumn()] if total else []), TimeElapsedColumn()
     console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
-        progress.add_task(activity, total=None)
-        yield
+        task = progress.add_task(activity, total=total)
+        yield lambda: progress.advance(task)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     say_warning(str(message))
-
-
-def _as_fault(error: Exception) -> KetwayError:
-    match error:
-        case KetwayError():
-            return error
-        case MemoryError():
-            return KetwayError("there is not enough memory")
-        case OSError(strerror=str(reason)):
-            return KetwayError(
-                reason.lower(), Place(str(error.filename)) if error.filename else None
-            )
-    return KetwayError(
-        f"ketway itself failed: {type(error).__name__}: {error}",
-        hint="This is a bug. Set KETWAY_TRACEBACK=1 to see where it happened.",
-    )

@@ -28,7 +28,6 @@ def ketway(tmp_path, monkeypatch):
     """Runs a command line in a folder that holds ghz.qasm and tilt.qasm."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("KETWAY_TRACEBACK", raising=False)
-    monkeypatch.delenv("GITHUB_ACTIONS", raising=False)
     Path("ghz.qasm").write_text(GHZ)
     Path("tilt.qasm").write_text(TILT)
 

@@ -1,0 +1,113 @@
+"""Keeps each artefact under a hash of everything that it was made from.
+
+Which files a program reads is known only once it has been read. So, as in ccache, a hash of the
+source leads to the paths that it read, and a hash that covers those leads to the artefact.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import time
+from collections.abc import Mapping, Set
+from contextlib import suppress
+from dataclasses import fields, is_dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ketway.building.inputs import Inputs, fingerprint, installed_code
+from ketway.building.plan import Artefact, Program
+from ketway.building.tasks import Product
+from ketway.cli.output import Destination
+
+FORMAT_VERSION = 1
+_SECONDS_KEPT_UNUSED = 30 * 24 * 3600
+
+
+class Cache:
+    """For one build. An entry that is damaged counts as missing."""
+
+    def __init__(self, folder: Path, *, read_only: bool) -> None:
+        self._folder = folder / f"v{FORMAT_VERSION}"
+        self._read_only = read_only
+        self._code = installed_code()
+        self._fingerprint = cache(fingerprint)
+        self._devices: dict[int, str] = {}
+
+    def get(self, artefact: Artefact) -> Product | None:
+        program = artefact.program
+        paths = self._read(self._program_key(program, self._fingerprint(program.path)))
+        if paths is None:
+            return None
+        inputs = {path: self._fingerprint(path) for path in json.loads(paths)}
+        entry = self._read(self._artefact_key(artefact, inputs))
+        if entry is None:
+            return None
+        head, _, content = entry.partition(b"\n")
+        figures, warnings = json.loads(head)
+        return Product(content, figures, warnings, inputs)
+
+    def put(self, artefact: Artefact, product: Product) -> None:
+        """Raises `KetwayError` or `OSError` if the folder cannot be written."""
+        if self._read_only:
+            return
+        self._folder.mkdir(parents=True, exist_ok=True)
+        program, inputs = artefact.program, product.inputs
+        head = json.dumps([product.figures, product.warnings]).encode()
+        self._write(self._artefact_key(artefact, inputs), head + b"\n" + product.content)
+        self._write(
+            self._program_key(program, inputs[program.path]), json.dumps([*inputs]).encode()
+        )
+
+    def prune(self) -> None:
+        """Removes what no build has used for a month."""
+        for file in [] if self._read_only else self._folder.glob("*"):
+            with suppress(OSError):
+                if file.stat().st_mtime < time.time() - _SECONDS_KEPT_UNUSED:
+                    file.unlink()
+
+    def _program_key(self, program: Program, source: str | None) -> str:
+        return _key(self._code, program.path, source, program.entry, program.recipe.parameters)
+
+    def _artefact_key(self, artefact: Artefact, inputs: Inputs) -> str:
+        program, device = artefact.program, artefact.program.recipe.devices[artefact.device]
+        if id(device) not in self._devices:
+            self._devices[id(device)] = _key(device)
+        made_with = self._devices[id(device)], program.recipe.options, artefact.format
+        return _key(self._program_key(program, inputs[program.path]), inputs, *made_with)
+
+    def _read(self, key: str) -> bytes | None:
+        try:
+            checksum, _, body = (self._folder / key).read_bytes().partition(b"\n")
+        except OSError:
+            return None
+        if not self._read_only:
+            with suppress(OSError):
+                os.utime(self._folder / key)
+        return body if checksum == _checksum(body) else None
+
+    def _write(self, key: str, body: bytes) -> None:
+        with Destination(str(self._folder / key)) as file:
+            file.write([_checksum(body), "\n", body])
+
+
+def _checksum(data: bytes) -> bytes:
+    return hashlib.sha256(data).hexdigest().encode()
+
+
+def _key(*parts: object) -> str:
+    return _checksum(_spelt(parts).encode()).decode()
+
+
+def _spelt(value: Any) -> str:
+    """The same text for the same value, whatever the order in which its parts were made."""
+    if is_dataclass(value):
+        value = {f.name: getattr(value, f.name) for f in fields(value) if f.compare}
+    if isinstance(value, Mapping | Set):
+        members = value.items() if isinstance(value, Mapping) else value
+        return f"{{{','.join(sorted(map(_spelt, members)))}}}"
+    if isinstance(value, tuple | list):
+        return f"({','.join(map(_spelt, value))})"
+    return ascii(value)
