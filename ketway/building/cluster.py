@@ -37,7 +37,8 @@ def _connect(address: str) -> Any:
         hint = "Install it with: pip install 'ketway[dask]'"
         raise KetwayError("--scheduler needs Dask", hint=hint) from None
     # What goes wrong is reported once, as an error of ours.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for logger in "distributed", "distributed.client":
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     try:
         return Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:

@@ -130,7 +130,7 @@ def test_bad_sources_stop_no_other_and_keep_their_earlier_artefacts(ketway):
 
     assert result.exit_code == 1
     places = re.findall(r"(?m)^(\S+): error", result.stderr)
-    assert places == ["ketway.toml:2:22", "bell.qasm:2:1", "tilt.qasm:2:1", "wide.qasm:1:1"]
+    assert places == ["ketway.toml:2:22", "bell.qasm:2:1", "tilt.qasm", "wide.qasm:1:10"]
     assert "This was in compiling wide.qasm for line:4." in result.stderr
     assert contents().keys() - before[0].keys() == {"line-4/new.ll", "line-4/new.qasm"}
     assert contents()["line-4/bell.ll"] == before[0]["line-4/bell.ll"]

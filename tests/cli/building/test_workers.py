@@ -19,7 +19,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX sig
 
 
 @pytest.fixture
-def start(tmp_path_factory):
+def start():
     """Starts a Python process, and ends it with the test."""
     with ExitStack() as stack:
 
@@ -114,7 +114,8 @@ def test_a_worker_of_another_version_and_a_lost_scheduler_are_clear_errors(ketwa
     configure()
     scheduler, address = node("scheduler")
     victim, _ = node("stalling", address)
-    waiting = start("-m", "ketway", "build", "--scheduler", address)
+    impatient = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "5s"}
+    waiting = start("-m", "ketway", "build", "--scheduler", address, env=impatient)
     assert victim.stdout.readline() == "working\n"
     _, older = node("older", address)
 
