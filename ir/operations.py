@@ -249,6 +249,13 @@ def walk(block: Iterable[Operation]) -> Iterator[Operation]:
             yield from walk(inner)
 
 
+def jumps_out(op: Operation) -> bool:
+    """Whether it is or holds a `Jump` that belongs to a loop around it."""
+    if isinstance(op, Jump | While):
+        return isinstance(op, Jump)
+    return any(jumps_out(inner) for block in blocks_of(op) for inner in block)
+
+
 def qubits_of(block: Iterable[Operation]) -> set[int]:
     """The qubits that some operation names."""
     used: set[int] = set()

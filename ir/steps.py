@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
+from typing import Any
 
 from ketway.ir.classical import Angle, Expr
 from ketway.ir.errors import Place
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Rule, Step
-from ketway.ir.operations import SymbolicGate
+from ketway.ir.operations import Block, Operation, SymbolicGate, tidy
 
 
 def on(name: str, *wires: int) -> Step:
@@ -54,3 +55,12 @@ def as_operations(
             yield GateRun.of(group)
         else:
             yield from (SymbolicGate(GATES[s.name], s.wires, s.angles, place=place) for s in group)
+
+
+def as_block(items: Iterable[Step | Operation]) -> Block:
+    """Steps and other operations, with the steps gathered into runs."""
+    block: list[Operation] = []
+    for is_step, group in groupby(items, lambda item: isinstance(item, Step)):
+        members: list[Any] = list(group)
+        block += as_operations(members) if is_step else members
+    return tidy(block)

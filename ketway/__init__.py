@@ -6,6 +6,7 @@ from ketway.backends import catalogue as _backends
 from ketway.backends.backend import Result
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, KetwayWarning
+from ketway.ir.qiskit.recognise import from_qiskit
 from ketway.ir.views import channel, isometry, state, unitary
 from ketway.loading import load, loads
 from ketway.running import run, submit
@@ -24,6 +25,7 @@ __all__ = [
     "Result",
     "channel",
     "compile",
+    "from_qiskit",
     "isometry",
     "load",
     "loads",

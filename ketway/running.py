@@ -14,8 +14,11 @@ from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
 from ketway.ir.errors import Place, located
+from ketway.ir.qiskit.recognise import as_circuit
 
 if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
     from ketway.backends.jobs.job import Job
     from ketway.backends.order import Order, Plan
 
@@ -31,7 +34,7 @@ class CompilerOptions(TypedDict, total=False):
 
 
 def run(
-    circuit: Circuit,
+    circuit: Circuit | QuantumCircuit,
     backend: str = AER,
     *,
     shots: int = DEFAULT_SHOTS,
@@ -57,7 +60,7 @@ def run(
 
 
 def submit(
-    circuit: Circuit,
+    circuit: Circuit | QuantumCircuit,
     backend: str,
     *,
     shots: int = DEFAULT_SHOTS,
@@ -111,7 +114,7 @@ def is_key(text: str) -> bool:
 
 
 def _order(
-    circuit: Circuit,
+    circuit: Circuit | QuantumCircuit,
     backend: str,
     shots: int,
     seed: int | None,
@@ -133,7 +136,7 @@ def _order(
         raise ValueError(f"key must be a line of text, not {key!r}")
     if points == []:
         raise ValueError("sweep must have at least one point")
-    return Order(circuit, backend, shots, seed, key, points, options=_plain(options))
+    return Order(as_circuit(circuit), backend, shots, seed, key, points, options=_plain(options))
 
 
 def _plain(values: Mapping[str, Any]) -> dict[str, Any]:

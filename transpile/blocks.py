@@ -13,11 +13,10 @@ from itertools import groupby
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
     Block,
-    Jump,
     Operation,
     SymbolicGate,
     While,
-    blocks_of,
+    jumps_out,
     map_blocks,
     qubits_of,
     relabel,
@@ -97,7 +96,7 @@ class BlockCompiler:
     def _compile_inner_block(self, block: Block) -> Block:
         """Qubits are back in their places at every `break` and `continue`, as at the end."""
         compiled: list[Operation] = []
-        for jumps, operations in groupby(block, _jumps_out):
+        for jumps, operations in groupby(block, jumps_out):
             if jumps:
                 compiled += map(self._compile_inside, operations)
             else:
@@ -115,9 +114,3 @@ class BlockCompiler:
 def _needs_routing_inside(op: Operation) -> bool:
     """A block on two qubits does not: the router brings them together as it would for a gate."""
     return holds_pair_gates(op) and len(qubits_of([op])) > 2
-
-
-def _jumps_out(op: Operation) -> bool:
-    if isinstance(op, Jump | While):
-        return isinstance(op, Jump)
-    return any(_jumps_out(inner) for block in blocks_of(op) for inner in block)

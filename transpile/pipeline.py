@@ -5,11 +5,13 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.errors import KetwayError
 from ketway.ir.expand import expand
 from ketway.ir.operations import relabel
+from ketway.ir.qiskit.recognise import as_circuit
 from ketway.ir.subroutines import calls_subroutines
 from ketway.transpile.ancillas import with_ancillas
 from ketway.transpile.blocks import BlockCompiler
@@ -23,9 +25,12 @@ from ketway.transpile.region import choose_region
 from ketway.transpile.rows import holds_pair_gates
 from ketway.transpile.verify.evidence import Claim, Evidence
 
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
 
 def compile(
-    circuit: Circuit,
+    circuit: Circuit | QuantumCircuit,
     device: Device | None = None,
     *,
     effort: int = 2,
@@ -49,6 +54,7 @@ def compile(
         raise ValueError(f"effort must be 0, 1, 2 or 3, not {effort!r}")
     if not 0 <= tolerance < 1:
         raise ValueError(f"tolerance must be at least 0 and less than 1, not {tolerance!r}")
+    circuit = as_circuit(circuit)
     if not device and not verify and calls_subroutines(circuit.body):
         return compile_outline(circuit, partial(compile, effort=effort, seed=seed, tolerance=0))
     settings = Settings(int(effort), seed, tolerance, assume_zero, verify)

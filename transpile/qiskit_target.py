@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from math import pi
 from typing import Any
 
@@ -11,7 +10,7 @@ from qiskit.transpiler import Target
 
 from ketway.ir.errors import KetwayError
 from ketway.ir.gates import GATES
-from ketway.ir.qiskit.gates import table_gate
+from ketway.ir.qiskit.gates import STANDARD, table_gate
 from ketway.transpile.device import Device, Feature, Pair
 
 _RESTRICTED_ANGLES = {"rzz": (0.0, pi / 2), "rx": (-pi, pi)}
@@ -31,18 +30,44 @@ def device_of_target(target: Target, name: str) -> Device:
     """
     if not target.num_qubits:
         raise KetwayError(f"the target of '{name}' does not say how many qubits it has")
-    every = range(target.num_qubits)
-    offered = dict(_table_gates(target))
-    sites: dict[str, Sites] = {ours: target[theirs] for ours, theirs in offered.items()}
-    on_one = _usual({n: s for n, s in sites.items() if GATES[n].num_qubits == 1})
-    on_two = _usual({n: s for n, s in sites.items() if GATES[n].num_qubits == 2})
+    return device_with(gates_of(target), target, name)
+
+
+def gates_of(target: Target) -> dict[str, Sites]:
+    """The target's gates that are in the table, by the table's names."""
+    gates = {}
+    for name in sorted(target.operation_names):
+        gate = table_gate(target.operation_from_name(name))
+        if gate and takes_our_angles(target, name):
+            gates[gate.name] = target[name]
+    return gates
+
+
+def takes_our_angles(target: Target, name: str) -> bool:
+    """Whether it is the standard gate that it is named for, with no angle fixed or too bounded."""
+    operation, extremes = target.operation_from_name(name), _RESTRICTED_ANGLES.get(name, ())
+    if (
+        name not in STANDARD
+        or getattr(operation, "base_class", None) is not STANDARD[name].base_class
+    ):
+        return False
+    if target.gate_has_angle_bounds(name):
+        return bool(extremes) and all(target.supported_angle_bound(name, [a]) for a in extremes)
+    return all(isinstance(angle, ParameterExpression) for angle in operation.params)
+
+
+def device_with(gates: dict[str, Sites], target: Target, name: str) -> Device:
+    """As `device_of_target`, with these gates. A target of no given size has one qubit."""
+    every = range(target.num_qubits or 1)
+    on_one = _usual({n: s for n, s in gates.items() if GATES[n].num_qubits == 1})
+    on_two = _usual({n: s for n, s in gates.items() if GATES[n].num_qubits == 2})
     readout = {op: target[op] for op in ("measure", "reset") if op in target}
     kept = on_one | on_two | readout
     vital = [*on_one.values(), *([readout["measure"]] if "measure" in readout else [])]
     couplers = _couplers(on_two)
     return Device(
         name,
-        target.num_qubits,
+        len(every),
         frozenset(on_one | on_two),
         couplers,
         one_way=frozenset((a, b) for a, b in couplers or () if (b, a) not in (couplers or ())),
@@ -57,25 +82,9 @@ def device_of_target(target: Target, name: str) -> Device:
             if (seconds := getattr(properties, time, None))
         },
         restricted=frozenset(
-            gate for gate in on_one | on_two if target.gate_has_angle_bounds(offered[gate])
+            gate for gate in kept if gate in target and target.gate_has_angle_bounds(gate)
         ),
     )
-
-
-def _table_gates(target: Target) -> Iterator[tuple[str, str]]:
-    """Our name and the target's for each gate that takes all the angles that we would give it."""
-    for name in sorted(target.operation_names):
-        operation = target.operation_from_name(name)
-        gate = None if isinstance(operation, type) else table_gate(operation)
-        if not gate or name != operation.name:
-            continue
-        if not all(isinstance(angle, ParameterExpression) for angle in operation.params):
-            continue
-        extremes = _RESTRICTED_ANGLES.get(gate.name, ())
-        if not target.gate_has_angle_bounds(name) or (
-            extremes and all(target.supported_angle_bound(name, [angle]) for angle in extremes)
-        ):
-            yield gate.name, name
 
 
 def _usual(gates: dict[str, Sites]) -> dict[str, Sites]:

@@ -1,1 +1,1 @@
-"""Exchanges circuits with Qiskit. Importing any module here imports Qiskit."""
+"""Exchanges circuits with Qiskit. Every module here but `recognise` imports Qiskit."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from qiskit.circuit import ControlledGate
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from ketway.ir.gates import GATES, Gate
@@ -23,5 +24,12 @@ _BY_CLASS = {operation.base_class: GATES[name] for name, operation in SHARED.ite
 def table_gate(operation: Any) -> Gate | None:
     """The table's gate that an operation is. Its class decides, since any gate can bear a name."""
     gate = _BY_CLASS.get(getattr(operation, "base_class", None))
-    controls = getattr(operation, "num_ctrl_qubits", 0)
-    return None if controls and operation.ctrl_state != 2**controls - 1 else gate
+    is_open = isinstance(operation, ControlledGate) and (
+        operation.ctrl_state != 2**operation.num_ctrl_qubits - 1
+    )
+    return None if is_open else gate
+
+
+def code_of(operation: Any) -> Any:
+    """What a `CircuitInstruction` holds for a standard gate, in place of a Python object."""
+    return operation._standard_gate

@@ -16,6 +16,7 @@ from qiskit.circuit.classical import expr
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Bit, Const, Expr, reads, variable_of
+from ketway.ir.conditions import without_widening
 from ketway.ir.errors import Place, located
 from ketway.ir.expand import expand
 from ketway.ir.gate_run import GateRun
@@ -25,6 +26,7 @@ from ketway.ir.operations import (
     Barrier,
     Block,
     Delay,
+    Duration,
     If,
     Jump,
     Measure,
@@ -36,13 +38,10 @@ from ketway.ir.operations import (
     While,
     walk,
 )
-from ketway.ir.qiskit.gates import SHARED
+from ketway.ir.qiskit.gates import SHARED, code_of
 from ketway.ir.qiskit.layout import transpile_layout
 from ketway.ir.qiskit.write_classical import Symbols, qiskit_type
 from ketway.ir.steps import rewritten, steps_of
-
-# With these, no Python object is made for a gate.
-_CODES = {name: operation._standard_gate for name, operation in SHARED.items()}
 
 
 def to_qiskit(circuit: Circuit) -> QuantumCircuit:
@@ -50,7 +49,7 @@ def to_qiskit(circuit: Circuit) -> QuantumCircuit:
     circuit = expand(circuit)
     with located(Place(circuit.name)):
         target = QuantumCircuit(name=circuit.name)
-        symbols = _declare_variables(target, circuit)
+        declare_variables(target, circuit, symbols := Symbols())
         registers = () if circuit.physical else circuit.qubit_registers
         sizes = [(r.name, 1 if r.size is None else r.size) for r in registers]
         for name, size in sizes or [("q", circuit.num_qubits)]:
@@ -70,23 +69,24 @@ def free_name(circuit: QuantumCircuit, name: str) -> str:
     return name
 
 
-def _declare_variables(target: QuantumCircuit, circuit: Circuit) -> Symbols:
-    """The program's registers come first, so that they are the right end of Qiskit's keys."""
-    symbols = Symbols()
+def declare_variables(target: QuantumCircuit, circuit: Circuit, symbols: Symbols) -> None:
+    """Those that `symbols` lacks. Registers come first, to be the right end of Qiskit's keys."""
     needed = {variable_of(part) for value in _values_in(circuit.body) for part in reads(value)}
     for variable in sorted(circuit.variables, key=lambda v: v.role != "register"):
-        if variable.role == "input":
-            if variable in needed:
-                type = qiskit_type(variable.type)
-                symbols.values[variable] = target.add_input(variable.name, type)
-        elif variable.type.kind == "bit":
-            target.add_register(register := ClassicalRegister(variable.type.bits, variable.name))
+        is_bits = variable.type.kind == "bit" and variable.role != "input"
+        if variable in symbols.values or variable in symbols.clbits:
+            continue
+        if not is_bits and variable not in needed:
+            continue
+        name = free_name(target, variable.name)
+        if is_bits:
+            target.add_register(register := ClassicalRegister(variable.type.bits, name))
             symbols.clbits[variable] = list(register)
             symbols.values[variable] = register if variable.type.width else register[0]
-        elif variable in needed:
-            zero = symbols.value(Const(0, variable.type))
-            symbols.values[variable] = target.add_var(variable.name, zero)
-    return symbols
+        elif variable.role == "input":
+            symbols.values[variable] = target.add_input(name, qiskit_type(variable.type))
+        else:
+            symbols.values[variable] = target.add_var(name, symbols.value(Const(0, variable.type)))
 
 
 def _values_in(block: Block) -> Iterable[Expr]:
@@ -103,6 +103,11 @@ def _values_in(block: Block) -> Iterable[Expr]:
                 yield from filter(None, op.bits)
 
 
+def _timing(duration: Duration) -> dict[str, Any]:
+    value = round(duration.value) if duration.unit == "dt" else duration.value
+    return {"duration": value, "unit": duration.unit}
+
+
 class Writer:
     """Appends plain operations to a Qiskit circuit that has their qubits and variables.
 
@@ -115,6 +120,7 @@ class Writer:
         self._target = target
         self._symbols = symbols
         self._gates = gates
+        self._codes = {name: code_of(operation) for name, operation in SHARED.items()}
         self._qubits: Sequence[Any] = list(target.qubits)
         self._depth = 0
 
@@ -145,8 +151,7 @@ class Writer:
             case Barrier() if op.qubits:
                 target.barrier(*op.qubits)
             case Delay():
-                value, unit = op.duration.value, op.duration.unit
-                target.delay(round(value) if unit == "dt" else value, op.qubits, unit)
+                target.delay(qarg=op.qubits, **_timing(op.duration))
             case Assign():
                 target.store(symbols.value(op.target), symbols.value(op.value))
             case Jump():
@@ -163,17 +168,17 @@ class Writer:
             case Switch():
                 self._switch(op)
             case Scope():
-                timing = {"duration": d.value, "unit": d.unit} if (d := op.duration) else {}
-                with target.box(**timing):
+                with target.box(**(_timing(op.duration) if op.duration else {})):
                     self._inside(op.body)
 
     def _condition(self, op: If | While) -> Any:
         return self._symbols.condition(op.condition)
 
     def _switch(self, op: Switch) -> None:
-        values = 2**op.value.type.bits
-        lowest = -values // 2 if op.value.type.kind == "int" else 0
-        with self._target.switch(self._symbols.value(op.value)) as case:
+        value = without_widening(op.value)  # Aer cannot switch on a cast.
+        values = 2**value.type.bits
+        lowest = -values // 2 if value.type.kind == "int" else 0
+        with self._target.switch(self._symbols.value(value)) as case:
             for labels, body in op.cases:
                 if possible := [n % values for n in labels if lowest <= n < lowest + values]:
                     with case(*possible):
@@ -194,7 +199,7 @@ class Writer:
             self._target.global_phase += angles[0]
             return
         operands = [self._qubits[qubit] for qubit in qubits]
-        instruction = CircuitInstruction.from_standard(_CODES[name], operands, angles)
+        instruction = CircuitInstruction.from_standard(self._codes[name], operands, angles)
         if self._depth:
             self._target.append(instruction, copy=False)
         else:
@@ -202,7 +207,7 @@ class Writer:
 
     def _measure(self, qubit: int, bit: Bit | None) -> None:
         if bit and bit.variable in self._symbols.clbits:
-            self._target.measure(qubit, self._symbols.clbits[bit.variable][bit.index])
+            self._target.measure(qubit, self._symbols.clbit(bit))
             return
         self._target.measure(qubit, self._scratch)
         if bit:

@@ -6,11 +6,12 @@ Qiskit has no signed integers, so an `int[n]` is its two's complement in a `Uint
 from __future__ import annotations
 
 import operator
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from qiskit.circuit import Parameter, ParameterExpression
+from qiskit.circuit import ClassicalRegister, Parameter, ParameterExpression, ParameterVector
 from qiskit.circuit.classical import expr, types
 
 from ketway.ir.classical import (
@@ -26,7 +27,7 @@ from ketway.ir.classical import (
     Variable,
     depends_on_run_time,
 )
-from ketway.ir.conditions import AllOf, Test, as_equality, as_test
+from ketway.ir.conditions import AllOf, IsSet, Test, as_equality, as_test
 from ketway.ir.errors import KetwayError
 
 OPERATORS = {
@@ -62,6 +63,12 @@ class Symbols:
     """The `ClassicalRegister`, `Clbit` or `expr.Var` that is the variable as a whole."""
     parameters: dict[Variable, Any] = field(default_factory=dict)
     """The `ParameterExpression` that an input is in an angle. A missing one is made."""
+    written: dict[Expr, Any] = field(default_factory=dict)
+    """Expressions as the author of a Qiskit circuit wrote them."""
+    _vectors: dict[str, Any] = field(default_factory=dict)
+
+    def clbit(self, bit: Bit) -> Any:
+        return self.clbits[bit.variable][bit.index]
 
     def angle(self, angle: Angle) -> Any:
         """A float or a `ParameterExpression`."""
@@ -70,7 +77,7 @@ class Symbols:
                 return float(angle.value)
             case Variable() if angle in self.parameters or angle.role == "input":
                 if angle not in self.parameters:
-                    self.parameters[angle] = Parameter(angle.name)
+                    self.parameters[angle] = self._parameter(angle.name)
                 return self.parameters[angle]
             case Cast(operand) if angle.type.kind == "float":
                 return self.angle(operand)
@@ -92,17 +99,26 @@ class Symbols:
     def condition(self, condition: Expr) -> Any:
         """A test of bits is written as one, because hardware and Aer have little arithmetic."""
         test = as_test(condition)
+        if isinstance(test, IsSet) and test.bit.variable in self.clbits:
+            whole = self.values.get(test.bit.variable)
+            if isinstance(whole, ClassicalRegister) and whole.size == 1:
+                return whole, int(test.holds)
+            return self.clbit(test.bit), test.holds
+        if (equality := as_equality(test)) and equality[2] and equality[0] in self.values:
+            return self.values[equality[0]], equality[1]
         return self._test(test) if test else self.value(condition)
 
     def value(self, value: Expr) -> Any:
         type = qiskit_type(value.type)
         match value:
+            case _ if value in self.written:
+                return self.written[value]
             case Const():
                 return _constant(value.value, value.type)
             case Variable():
                 return expr.lift(self.values[value])
-            case Bit(variable, index) if variable in self.clbits:
-                return expr.lift(self.clbits[variable][index])
+            case Bit(variable) if variable in self.clbits:
+                return expr.lift(self.clbit(value))
             case Bit(variable, index):
                 whole = self.value(variable)
                 return whole if variable.type.width is None else expr.index(whole, index)
@@ -125,6 +141,14 @@ class Symbols:
                 return expr.Binary(getattr(expr.Binary.Op, OPERATORS[symbol]), *sides, type)
         name = value.name if isinstance(value, Function) else value.operator
         raise KetwayError(f"Qiskit's classical expressions have no '{name}'")
+
+    def _parameter(self, name: str) -> Any:
+        """A name like `θ[10]` is an element of a vector, which Qiskit sorts after `θ[9]`."""
+        if not (match := re.fullmatch(r"(.*)\[(0|[1-9]\d{0,5})\]", name)):
+            return Parameter(name)
+        vector, index = self._vectors.setdefault(match[1], ParameterVector(match[1])), int(match[2])
+        vector.resize(max(len(vector), index + 1))
+        return vector[index]
 
     def _symbolic(self, angle: Expr) -> Any:
         value = self.angle(angle)

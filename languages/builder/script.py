@@ -16,6 +16,7 @@ from typing import Any
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
 from ketway.ir.errors import KetwayError, Place, suggestion
+from ketway.ir.qiskit.recognise import as_circuit, is_qiskit
 from ketway.ir.source import Source
 from ketway.languages.algebra import Unitary
 from ketway.languages.builder.functions import build, place_of, register
@@ -89,7 +90,7 @@ def _entry(names: Mapping[str, Any], entry: str, path: str) -> Any:
 def _as_circuit(value: object) -> Circuit | None:
     if isinstance(value, Unitary):
         return value.circuit()
-    return value if isinstance(value, Circuit) else None
+    return as_circuit(value) if isinstance(value, Circuit) or is_qiskit(value) else None
 
 
 def _built(function: Callable[..., Any], parameters: dict[str, Value]) -> Circuit:

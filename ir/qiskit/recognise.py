@@ -1,0 +1,34 @@
+"""Takes a Qiskit circuit where one is given, and otherwise leaves Qiskit unloaded."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING
+
+from ketway.ir.circuit import Circuit
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+
+def from_qiskit(circuit: QuantumCircuit) -> Circuit:
+    """A Qiskit circuit as ketway's, with its global phase. Qubit i stays qubit i.
+
+    Each `Parameter` becomes an input of the same name. A transpiled circuit keeps its layout.
+
+    Raises:
+        KetwayError: At an instruction that has no definition, or that computes with durations.
+    """
+    if not is_qiskit(circuit):
+        raise TypeError(f"expected a Qiskit QuantumCircuit, not {type(circuit).__name__}")
+    from ketway.ir.qiskit.read import read_qiskit
+
+    return read_qiskit(circuit)
+
+
+def is_qiskit(value: object) -> bool:
+    return isinstance(value, getattr(sys.modules.get("qiskit"), "QuantumCircuit", ()))
+
+
+def as_circuit(circuit: Circuit | QuantumCircuit) -> Circuit:
+    return circuit if isinstance(circuit, Circuit) else from_qiskit(circuit)

@@ -1,0 +1,222 @@
+"""Carries through the compiler what only Qiskit has words for, and restores it afterwards.
+
+Such an instruction travels as an operation that no gate crosses, with itself as the place.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any
+
+from qiskit import circuit as qk
+from qiskit.circuit.classical import expr
+from qiskit.transpiler import Target
+
+from ketway.ir.circuit import Circuit
+from ketway.ir.classical import BOOL, Angle, Binary, Bit, Const, Expr
+from ketway.ir.errors import KetwayError
+from ketway.ir.operations import (
+    Barrier,
+    Block,
+    Delay,
+    Duration,
+    If,
+    Jump,
+    Measure,
+    Operation,
+    Qubits,
+    Reset,
+    Scope,
+    Switch,
+    While,
+)
+from ketway.ir.qiskit.gates import STANDARD, code_of
+from ketway.ir.qiskit.layout import transpile_layout
+from ketway.ir.qiskit.read import Origin, Reader
+from ketway.ir.qiskit.read_classical import Bits
+from ketway.ir.qiskit.write import Writer, declare_variables, free_name
+from ketway.ir.qiskit.write_classical import Symbols
+from ketway.ir.steps import as_block
+
+_SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
+_OLD_NAMES = {"p": "u1", "u": "u3"}
+_NAMES = {Measure: "measure", Reset: "reset", If: "if_else", While: "while_loop"}
+
+
+@dataclass(frozen=True, slots=True)
+class Carried(Origin):
+    """The place of an operation that only holds the place of `operation`."""
+
+
+def carrier(qubits: Qubits, place: Carried) -> Delay:
+    return Delay(qubits, Duration(0, "dt"), place=place)
+
+
+def carried(op: Operation) -> Any:
+    """What the operation holds the place of, if anything."""
+    place = getattr(op, "place", None)
+    return place.operation if isinstance(place, Carried) else None
+
+
+class CarryingReader(Reader):
+    """Reads a circuit that is going back to Qiskit, to run on `target`."""
+
+    def __init__(self, circuit: qk.QuantumCircuit, target: Target, dt: float | None) -> None:
+        super().__init__(circuit)
+        self._target, self._dt = target, dt
+        self._loop_vars: set[Any] = set()
+
+    def write_back(self, compiled: Circuit) -> qk.QuantumCircuit:
+        """The compiled circuit, on the bits, variables and parameters of the one that was read."""
+        source = self._circuit
+        result = qk.QuantumCircuit(source.clbits, *source.cregs, metadata=dict(source.metadata))
+        for stretch in self._stretches(source):
+            result.add_stretch(stretch)
+        for var in source.iter_input_vars():
+            result.add_input(var)
+        for var in source.iter_captured_vars():
+            result.add_capture(var)
+        for var in source.iter_declared_vars():
+            result.add_uninitialized_var(var)
+        if compiled.layout:
+            result.add_register(qk.QuantumRegister(compiled.num_qubits, free_name(result, "q")))
+            result._layout = transpile_layout(compiled.layout, source, result)
+        else:
+            result.add_bits(source.qubits)
+            for register in source.qregs:
+                result.add_register(register)
+        symbols = self._symbols_in(result)
+        declare_variables(result, compiled, symbols)
+        _RestoringWriter(result, symbols, self._target).write(compiled.body)
+        # Values are bound by position, so a parameter must stay even if its gates have gone.
+        result.global_phase = sum(0 * p for p in set(source.parameters) - set(result.parameters))
+        return result
+
+    def _symbols_in(self, result: qk.QuantumCircuit) -> Symbols:
+        """Declares the blocks' own variables. One whose name is taken is left to be made anew."""
+        symbols, lost = self.variables.symbols, set()
+        for variable, value in list(symbols.values.items()):
+            if not isinstance(value, expr.Var) or value in self._loop_vars or result.has_var(value):
+                continue
+            if free_name(result, value.name) == value.name:
+                result.add_uninitialized_var(value)
+            else:
+                lost.add(symbols.values.pop(variable))
+        kept = {
+            ours: e for ours, e in symbols.written.items() if lost.isdisjoint(expr.iter_vars(e))
+        }
+        return replace(symbols, written=kept)
+
+    def _stretches(self, circuit: qk.QuantumCircuit) -> set[Any]:
+        flow = (i.operation for i in circuit.data if i.is_control_flow())
+        inner = (self._stretches(block) for op in flow for block in op.blocks)
+        return set(circuit.iter_stretches()).union(*inner)
+
+    def _angle(self, angle: Any) -> Angle:
+        """An expression is one input, and so comes back as the user wrote it."""
+        if isinstance(angle, qk.ParameterExpression) and angle.parameters:
+            return self.variables.parameter(angle)
+        return super()._angle(angle)
+
+    def _operation(
+        self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit], bits: Bits
+    ) -> Iterator[Any]:
+        op = origin.operation
+        if isinstance(op, qk.Barrier):
+            yield Barrier(qubits, place=_holding(origin, op))
+        elif isinstance(op, qk.Delay):
+            yield carrier(qubits, _holding(origin, self._in_ticks(op)))
+        else:
+            yield from super()._operation(origin, qubits, clbits, bits)
+
+    def _in_ticks(self, delay: Any) -> Any:
+        if self._dt and delay.unit in _SECONDS and not delay.is_parameterized():
+            return qk.Delay(round(float(delay.duration) * _SECONDS[delay.unit] / self._dt))
+        return delay
+
+    def _opaque(self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit]) -> Operation:
+        """One that the target has, such as IBM's `measure_2` or Aer's `save_statevector`."""
+        place = _holding(origin, origin.operation)
+        if origin.operation.name not in self._target or (clbits and len(clbits) != len(qubits)):
+            return super()._opaque(origin, qubits, clbits)
+        return Measure(qubits, tuple(clbits), place=place) if clbits else carrier(qubits, place)
+
+    def _nested(self, origin: Origin, blocks: list[Block], qubits: Qubits, bits: Bits) -> Operation:
+        if isinstance(origin.operation, qk.BoxOp):
+            place = _holding(origin, origin.operation)
+            return Scope((*blocks[0], carrier(qubits, place)), place=place)
+        return super()._nested(origin, blocks, qubits, bits)
+
+    def _for(self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit]) -> Iterator[Operation]:
+        if "for_loop" not in self._target or "if_else" not in self._target:
+            yield from super()._for(origin, qubits, clbits)
+            return
+        _, parameter, body = origin.operation.params
+        self._loop_vars.add(parameter)
+        block = as_block(self._items(body, qubits, clbits))
+        yield While(Const(True, BOOL), block, place=_holding(origin, origin.operation))
+
+
+class _RestoringWriter(Writer):
+    """Refuses whatever is not a gate and not in the target."""
+
+    def __init__(self, result: qk.QuantumCircuit, symbols: Symbols, target: Target) -> None:
+        super().__init__(result, symbols)
+        self._codes |= {
+            n: code_of(STANDARD[old]) for n, old in _OLD_NAMES.items() if n not in target
+        }
+        self._supported = target.instruction_supported
+
+    def _operation(self, op: Operation) -> None:
+        original, result = carried(op), self._target
+        match op:
+            case Scope() if not self._supported("box"):
+                if original.annotations or original.duration is not None:
+                    raise KetwayError("the target has no 'box', for its duration or annotations")
+                self.write(op.body)
+            case Scope():
+                timing = {"duration": original.duration, "unit": original.unit}
+                with result.box(original.annotations, label=original.label, **timing):
+                    self._inside(op.body)
+            case Delay() if isinstance(original, qk.BoxOp):
+                result.noop(op.qubits)
+            case While() if original:
+                with result.for_loop(*original.params[:2], label=original.label):
+                    self._inside(op.body)
+            case Switch() if not self._supported("switch_case"):
+                self.write(_as_branches(op))
+            case Barrier() | Delay() | Measure() if original:
+                if not isinstance(op, Barrier):
+                    self._require(original.name, op.qubits)
+                bits = filter(None, op.bits if isinstance(op, Measure) else ())
+                result.append(original, op.qubits, [self._symbols.clbit(bit) for bit in bits])
+            case _:
+                if name := f"{op.kind}_loop" if isinstance(op, Jump) else _NAMES.get(type(op)):
+                    self._require(name, None)
+                super()._operation(op)
+
+    def _condition(self, op: If | While) -> Any:
+        """An expression keeps its form, and a pair stays a pair."""
+        written = getattr(getattr(op.place, "operation", None), "condition", None)
+        as_it_is = isinstance(written, expr.Expr)
+        return self._symbols.value(op.condition) if as_it_is else super()._condition(op)
+
+    def _require(self, name: str, qubits: Qubits | None) -> None:
+        if not self._supported(name, qubits):
+            where = f" on qubits {qubits}" if self._supported(name) else ""
+            raise KetwayError(f"the target has no '{name}'{where}")
+
+
+def _holding(origin: Origin, operation: Any) -> Carried:
+    return Carried(origin.file, origin.line, operation=operation)
+
+
+def _as_branches(switch: Switch) -> Block:
+    block, value = switch.default, switch.value
+    for labels, body in reversed(switch.cases):
+        tests: list[Expr] = [Binary("==", value, Const(n, value.type), BOOL) for n in labels]
+        condition = reduce(lambda left, right: Binary("||", left, right, BOOL), tests)
+        block = (If(condition, body, block, place=switch.place),)
+    return block

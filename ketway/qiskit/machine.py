@@ -1,0 +1,107 @@
+"""Compiles for a Qiskit `Target`, whatever its gates and however worn it is."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from typing import Any, TypeGuard
+
+from qiskit.transpiler import Target
+
+from ketway.ir.circuit import Circuit, Layout
+from ketway.ir.errors import KetwayError, KetwayWarning
+from ketway.ir.gate_run import GateRun
+from ketway.ir.gates import Step
+from ketway.ir.operations import Block, Operation, Scope, map_blocks, qubits_of, relabel, walk
+from ketway.ir.steps import as_block
+from ketway.qiskit.carrying import Carried, carried, carrier
+from ketway.qiskit.stand_ins import StandIns
+from ketway.transpile.device import Device
+from ketway.transpile.pipeline import compile
+from ketway.transpile.qiskit_target import device_with
+
+_ERROR_OF_BROKEN = 0.5
+"""So high that a broken part is a last resort."""
+
+
+class Machine:
+    def __init__(self, target: Target, name: str) -> None:
+        self.target, self.name = target, name
+        self.stand_ins = StandIns.of(target)
+        self._device = device_with(self.stand_ins.sites(target), target, name)
+        self.is_routed = self._device.couplers is not None and bool(target.num_qubits)
+
+    def compile(self, circuit: Circuit, start: list[int] | None, **settings: Any) -> Circuit:
+        """In the target's gates. With no couplings and no `start`, it has no layout."""
+        if start:
+            size = self.target.num_qubits or max(start) + 1
+            device = self._device if self.is_routed else _uncoupled(self._device, size)
+            compiled = _from(start, circuit, device, settings)
+        elif self.is_routed:
+            compiled = _around_faults(circuit, self._device, settings)
+        else:
+            compiled = _in_place(circuit, self._device, settings)
+        if self.stand_ins.on_pairs:
+            compiled = self._with_own_entanglers(compiled)
+        return replace(compiled, body=self.stand_ins.without_others(compiled.body))
+
+    def _with_own_entanglers(self, compiled: Circuit) -> Circuit:
+        """They are carried through a second compilation, which joins the gates between them."""
+
+        def held(step: Step) -> Operation:
+            return carrier(step.wires, Carried(compiled.name, operation=step))
+
+        def released(block: Block) -> Block:
+            return as_block(
+                step if isinstance(step := carried(op), Step) else map_blocks(op, released)
+                for op in block
+            )
+
+        body = self.stand_ins.without_entanglers(compiled.body, held)
+        joined = _in_place(replace(compiled, body=body), self._device, {"effort": 0})
+        return replace(compiled, body=released(joined.body))
+
+
+def _uncoupled(device: Device, size: int) -> Device:
+    return Device(device.name, size, device.gates, lacks=device.lacks, restricted=device.restricted)
+
+
+def _in_place(circuit: Circuit, device: Device, settings: dict[str, Any]) -> Circuit:
+    """Every qubit ends where it began, as it must in a box."""
+    boxed = replace(circuit, body=(Scope(circuit.body),), physical=True)
+    compiled = compile(boxed, _uncoupled(device, max(1, circuit.num_qubits)), **settings).circuit
+    body = (inner for op in compiled.body for inner in (op.body if _is_ours(op) else [op]))
+    return replace(circuit, body=tuple(body), variables=compiled.variables)
+
+
+def _is_ours(op: Operation) -> TypeGuard[Scope]:
+    return isinstance(op, Scope) and not op.place
+
+
+def _from(start: list[int], circuit: Circuit, device: Device, settings: dict[str, Any]) -> Circuit:
+    body = tuple(relabel(op, start) for op in circuit.body)
+    placed = Circuit(max(start) + 1, body, circuit.variables, physical=True, name=circuit.name)
+    compiled = _around_faults(placed, device, settings)
+    assert compiled.layout
+    final = tuple(compiled.layout.final[qubit] for qubit in start)
+    return replace(compiled, layout=Layout(tuple(start), final))
+
+
+def _around_faults(circuit: Circuit, device: Device, settings: dict[str, Any]) -> Circuit:
+    """Qiskit counts broken qubits and couplers as there, so they are used if nothing else fits."""
+    broken = {key: _ERROR_OF_BROKEN for key, error in device.errors.items() if error >= 1}
+    try:
+        return compile(circuit, device, **settings).circuit
+    except KetwayError:
+        if not broken:
+            raise
+    dead = device.dead - {qubits[0] for _, qubits in broken if len(qubits) == 1}
+    whole = replace(device, dead=dead, errors={**device.errors, **broken})
+    compiled = compile(circuit, whole, **settings).circuit
+    gates = (row for op in walk(compiled.body) if isinstance(op, GateRun) for row in op)
+    if device.dead & qubits_of(compiled.body) or any(
+        len(qubits) == 2 and not device.graph.has_edge(*qubits) for _, qubits, _ in gates
+    ):
+        message = f"'{circuit.name}' fits {device.name} only on parts that have an error of 1"
+        warnings.warn(message, KetwayWarning, stacklevel=4 + circuit.physical)
+    return compiled

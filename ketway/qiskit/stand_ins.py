@@ -1,0 +1,125 @@
+"""Reaches gates that the compiler does not write, by way of gates that it does.
+
+The compiler is told that the target has a stand-in, such as `rzz` where it really has `rxx`. The
+stand-ins are replaced afterwards, up to a global phase.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qiskit.transpiler import Target
+
+from ketway.ir.gate_run import GateRun
+from ketway.ir.gates import GATES, Rule, Step
+from ketway.ir.operations import Block, Operation, SymbolicGate, map_blocks
+from ketway.ir.steps import as_block, on, rewritten, steps_of, turn, within
+from ketway.transpile.qiskit_target import Sites, gates_of, takes_our_angles
+
+
+def _in_basis(name: str, *basis: Step) -> Rule:
+    return lambda *angles: within(basis, [Step(name, (0, 1), angles)])
+
+
+def _cx_by_iswaps() -> list[Step]:
+    iswap = on("iswap", 0, 1)
+    return [on("h", 0), on("x", 1), on("h", 1), iswap, on("x", 0), on("x", 1), on("h", 1), iswap,
+            on("h", 0), on("s", 0), on("s", 1), on("x", 1), on("h", 1)]  # fmt: skip
+
+
+ON_PAIRS: dict[str, dict[str, Rule]] = {
+    "cx": {
+        "cx": _in_basis("cx"),
+        "cz": _in_basis("cz", on("h", 1)),
+        "ecr": lambda: [on("sdg", 0), on("sxdg", 1), on("ecr", 0, 1), on("x", 0)],
+        "cy": _in_basis("cy", on("s", 1)),
+        "iswap": _cx_by_iswaps,
+    },
+    "rzz": {
+        "rzz": _in_basis("rzz"),
+        "rxx": _in_basis("rxx", on("h", 0), on("h", 1)),
+        "ryy": _in_basis("ryy", on("sxdg", 0), on("sxdg", 1)),
+        "rzx": _in_basis("rzx", on("h", 1)),
+        "cp": lambda a: [turn("rz", a, 0), turn("rz", a, 1), turn("cp", a * -2.0, 0, 1)],
+    },
+}
+"""For each stand-in, its rule in terms of each of a target's gates, the best first."""
+_ON_QUBITS: dict[str, dict[str, Rule]] = {
+    "rz": dict.fromkeys(["p", "u1"], lambda a: [turn("p", a, 0)]),
+    "u": {"u3": lambda *angles: [Step("u", (0,), angles)]},
+    "rx": {"h": lambda a: within([on("h", 0)], [turn("rz", a, 0)])},
+}
+
+
+@dataclass(frozen=True)
+class StandIns:
+    """Which of a target's gates each stand-in is for."""
+
+    on_qubits: Mapping[str, str]
+    entangler: str
+    on_pairs: Mapping[Any, str]
+    """By pair, or under None for all pairs. Empty if the target's own entangler serves."""
+
+    @staticmethod
+    def of(target: Target) -> StandIns:
+        has = {name for name in target.operation_names if takes_our_angles(target, name)}
+        on_qubits = {
+            ours: found
+            for ours, rules in _ON_QUBITS.items()
+            if ours not in has and (found := next(filter(has.__contains__, rules), None))
+        }
+        if not has.isdisjoint(["sx", "ry", "r", "u", "u3"]):
+            on_qubits.pop("rx", None)
+        choices = {
+            ours: {pair: name for name in reversed(rules) if name in has for pair in target[name]}
+            for ours, rules in ON_PAIRS.items()
+        }
+        entangler = max(choices, key=lambda ours: _reach(choices[ours]))
+        direct = max((_reach(target[n]) for n in has & {"cx", "cz", "ecr", "rzz"}), default=0)
+        pairs = choices[entangler] if _reach(choices[entangler]) > direct else {}
+        return StandIns(on_qubits, entangler, pairs)
+
+    def sites(self, target: Target) -> dict[str, Sites]:
+        """The gates to compile to. A stand-in has the places and errors of what it stands for."""
+        sites = gates_of(target) | {ours: target[name] for ours, name in self.on_qubits.items()}
+        if not self.on_pairs:
+            return sites
+        pairs = {pair: target[name][pair] for pair, name in self.on_pairs.items()}
+        return {n: s for n, s in sites.items() if GATES[n].num_qubits == 1} | {
+            self.entangler: pairs
+        }
+
+    def without_entanglers(self, block: Block, held: Callable[[Step], Operation]) -> Block:
+        """Each of the target's own two-qubit gates is passed through `held`."""
+
+        def replaced(step: Step) -> list[Step | Operation]:
+            if step.name != self.entangler:
+                return [step]
+            name = self.on_pairs.get(step.wires) or self.on_pairs[None]
+            steps = rewritten(step, ON_PAIRS[self.entangler][name])
+            return [held(each) if len(each.wires) == 2 else each for each in steps]
+
+        return _rewritten(block, replaced)
+
+    def without_others(self, block: Block) -> Block:
+        for ours in reversed(self.on_qubits):
+            rule = _ON_QUBITS[ours][self.on_qubits[ours]]
+            block = _rewritten(
+                block, lambda s, ours=ours, rule=rule: rewritten(s, rule) if s.name == ours else [s]
+            )
+        return block
+
+
+def _reach(pairs: Mapping[Any, Any]) -> float:
+    return float("inf") if None in pairs else len(set(map(frozenset, pairs)))
+
+
+def _rewritten(block: Block, replaced: Callable[[Step], Sequence[Step | Operation]]) -> Block:
+    def items(op: Operation) -> Iterable[Step | Operation]:
+        if isinstance(op, GateRun | SymbolicGate):
+            return (item for step in steps_of(op) for item in replaced(step))
+        return [map_blocks(op, lambda inner: _rewritten(inner, replaced))]
+
+    return as_block(item for op in block for item in items(op))
