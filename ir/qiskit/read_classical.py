@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from itertools import count, groupby
 from math import isfinite
@@ -37,14 +37,7 @@ Bits = Mapping[Any, Bit]
 _SYMBOLS = {name: symbol for symbol, name in OPERATORS.items()}
 _UNARY: dict[str, Any] = {"BIT_NOT": "~", "LOGIC_NOT": "!", "NEGATE": "-"}
 _ARITHMETIC = {"ADD": "+", "SUB": "-", "MUL": "*", "DIV": "/", "POW": "**"}
-_ON_ONE_ANGLE: dict[str, Callable[[Expr], Expr]] = {
-    **{
-        name.replace("arc", "a").upper(): lambda x, name=name: Function(name, (x,), FLOAT)  # type: ignore[misc]
-        for name in FUNCTIONS
-    },
-    "ABS": lambda x: Function("sqrt", (x * x,), FLOAT),
-    "CONJ": lambda x: x,
-}
+_FUNCTIONS = {name.replace("arc", "a").upper(): name for name in FUNCTIONS}
 
 
 class Variables:
@@ -107,16 +100,18 @@ class Variables:
                 right, left = stack.pop(), stack.pop()
                 sides = (left, right) if name in _ARITHMETIC else (right, left)
                 stack.append(Binary(symbol, *sides, FLOAT))
-            elif name in _ON_ONE_ANGLE:
-                stack.append(_ON_ONE_ANGLE[name](stack.pop()))
-            else:
+            elif name in _FUNCTIONS:
+                stack.append(Function(_FUNCTIONS[name], (stack.pop(),), FLOAT))
+            elif name == "ABS":
+                stack[-1] = Function("sqrt", (stack[-1] * stack[-1],), FLOAT)
+            elif name != "CONJ":
                 raise KetwayError(f"ketway has no function for the angle {angle}")
         return stack.pop() if stack else Const(_real(angle.numeric(strict=False)), FLOAT)
 
     def value(self, value: Any, bits: Bits) -> Expr:
         """An `expr.Expr`, a register or bit, or a pair of one of those and what it must equal."""
         if isinstance(value, tuple):
-            return self._equality(*value, bits)
+            return self._equality(value[0], value[1], bits)
         value = expr.lift(value)
         read = self._value(value, bits)
         if all(self._is_outermost(leaf.var, bits) for leaf in expr.iter_vars(value)):

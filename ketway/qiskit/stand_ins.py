@@ -29,7 +29,7 @@ def _cx_by_iswaps() -> list[Step]:
             on("h", 0), on("s", 0), on("s", 1), on("x", 1), on("h", 1)]  # fmt: skip
 
 
-ON_PAIRS: dict[str, dict[str, Rule]] = {
+_ON_PAIRS: dict[str, dict[str, Rule]] = {
     "cx": {
         "cx": _in_basis("cx"),
         "cz": _in_basis("cz", on("h", 1)),
@@ -46,11 +46,12 @@ ON_PAIRS: dict[str, dict[str, Rule]] = {
     },
 }
 """For each stand-in, its rule in terms of each of a target's gates, the best first."""
-_ON_QUBITS: dict[str, dict[str, Rule]] = {
+_ON_QUBITS: dict[str, dict[str, Rule | None]] = {
     "rz": dict.fromkeys(["p", "u1"], lambda a: [turn("p", a, 0)]),
-    "u": {"u3": lambda *angles: [Step("u", (0,), angles)]},
+    "u": {"u3": None},
     "rx": {"h": lambda a: within([on("h", 0)], [turn("rz", a, 0)])},
 }
+"""`u1` and `u3` are only older names, which `p` and `u` get as they are written."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class StandIns:
             on_qubits.pop("rx", None)
         choices = {
             ours: {pair: name for name in reversed(rules) if name in has for pair in target[name]}
-            for ours, rules in ON_PAIRS.items()
+            for ours, rules in _ON_PAIRS.items()
         }
         entangler = max(choices, key=lambda ours: _reach(choices[ours]))
         direct = max((_reach(target[n]) for n in has & {"cx", "cz", "ecr", "rzz"}), default=0)
@@ -98,18 +99,20 @@ class StandIns:
             if step.name != self.entangler:
                 return [step]
             name = self.on_pairs.get(step.wires) or self.on_pairs[None]
-            steps = rewritten(step, ON_PAIRS[self.entangler][name])
+            steps = rewritten(step, _ON_PAIRS[self.entangler][name])
             return [held(each) if len(each.wires) == 2 else each for each in steps]
 
         return _rewritten(block, replaced)
 
     def without_others(self, block: Block) -> Block:
-        for ours in reversed(self.on_qubits):
-            rule = _ON_QUBITS[ours][self.on_qubits[ours]]
-            block = _rewritten(
-                block, lambda s, ours=ours, rule=rule: rewritten(s, rule) if s.name == ours else [s]
-            )
-        return block
+        rules = {n: rule for n, real in self.on_qubits.items() if (rule := _ON_QUBITS[n][real])}
+
+        def replaced(step: Step) -> list[Step]:
+            if step.name not in rules:
+                return [step]
+            return [new for each in rewritten(step, rules[step.name]) for new in replaced(each)]
+
+        return _rewritten(block, replaced) if rules else block
 
 
 def _reach(pairs: Mapping[Any, Any]) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
-from typing import Any, overload
+from typing import Any, TypeVar, cast
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import Qubit
@@ -16,6 +16,7 @@ from ketway.qiskit.carrying import CarryingReader
 from ketway.qiskit.machine import Machine
 from ketway.qiskit.targets import target_of
 
+_Circuits = TypeVar("_Circuits", QuantumCircuit, list[QuantumCircuit])
 _TOLERANCE = 1e-9
 _OF_QISKITS_PASSES = {
     "layout_method", "routing_method", "translation_method", "scheduling_method", "callback",
@@ -26,12 +27,8 @@ _ALWAYS_MET = {"qubits_initially_zero", "num_processes", "ignore_backend_supplie
 """No qubit of the program is taken to be |0>, no process is started, and no plug-in is run."""
 
 
-@overload
-def transpile(circuits: list[Any], *args: Any, **options: Any) -> list[QuantumCircuit]: ...
-@overload
-def transpile(circuits: QuantumCircuit, *args: Any, **options: Any) -> QuantumCircuit: ...
-def transpile(  # type: ignore[misc]
-    circuits: QuantumCircuit | Iterable[QuantumCircuit],
+def transpile(
+    circuits: _Circuits,
     backend: Any = None,
     basis_gates: Iterable[str] | None = None,
     coupling_map: Any = None,
@@ -44,7 +41,7 @@ def transpile(  # type: ignore[misc]
     dt: float | None = None,
     output_name: str | Sequence[str] | None = None,
     **options: Any,
-) -> QuantumCircuit | list[QuantumCircuit]:
+) -> _Circuits:
     """Compiles a circuit, or each of a list, for a backend, a `Target`, or gates and couplings.
 
     The arguments are those of `qiskit.transpile`. The result equals the circuit up to its `layout`
@@ -54,7 +51,7 @@ def transpile(  # type: ignore[misc]
         TranspilerError: If a circuit does not fit, or an argument asks for one of Qiskit's passes.
     """
     is_single = not isinstance(circuits, Iterable) or isinstance(circuits, QuantumCircuit)
-    batch = [circuits] if is_single else list(circuits)
+    batch: list[Any] = [circuits] if is_single else list(circuits)
     if odd := [type(each).__name__ for each in batch if not isinstance(each, QuantumCircuit)]:
         raise TypeError(f"expected a QuantumCircuit or a list of them, not {odd[0]}")
     if wants_trivial := options.get("layout_method") == "trivial":
@@ -77,7 +74,7 @@ def transpile(  # type: ignore[misc]
     except KetwayError as error:
         where = f"{error.place}: " if error.place else ""
         raise TranspilerError(f"{where}{error.message}") from error
-    return results[0] if is_single else results
+    return cast(_Circuits, results[0] if is_single else results)
 
 
 def _check_options(options: Mapping[str, Any]) -> None:

@@ -64,16 +64,6 @@ def expressions(qc, a):
 
 
 @dynamic
-def stores(qc, a):
-    word = qc.add_var("word", expr.bit_not(a))
-    with qc.if_test(expr.less(word, 3)):
-        qc.store(word, expr.bit_and(expr.bit_or(a, 1), word))
-    qc.store(a, expr.bit_xor(a, word))
-    with qc.if_test((a, 3)):
-        qc.x(2)
-
-
-@dynamic
 def switch(qc, a):
     with qc.switch(a) as case:
         with case(0):
@@ -121,7 +111,7 @@ def initialize(qc, a):
 
 
 PLAIN = [branches, block_with_bits_of_its_own, expressions, switch, counted, initialize]
-PROGRAMS = [*PLAIN, stores, repeat_until, counted_with_jumps]
+PROGRAMS = [*PLAIN, repeat_until, counted_with_jumps]
 
 
 @pytest.mark.parametrize("make", PROGRAMS)
@@ -130,7 +120,7 @@ def test_control_flow_survives_and_gives_the_same_counts(make):
 
     result = transpile(circuit, **LINE)
 
-    flow = {"if_else", "while_loop", "for_loop", "switch_case", "store"}
+    flow = {"if_else", "while_loop", "for_loop", "switch_case"}
     assert flow & set(result.count_ops()) == flow & set(circuit.count_ops())
     assert (result.cregs, result.clbits) == (circuit.cregs, circuit.clbits)
     expected = counts(circuit)
@@ -219,15 +209,16 @@ def test_a_plain_box_is_opened_for_a_target_that_has_none():
     assert transpile(circuit, fake("ManilaV2")).count_ops()["cx"] == 2
 
 
-def test_what_aer_cannot_run_keeps_its_meaning():
+def test_stores_and_variables_keep_their_meaning():
     word = ClassicalRegister(4, "word")
     circuit = QuantumCircuit(QuantumRegister(1), word)
+    two = circuit.add_var("two", expr.lift(2))
     for step in range(2):
         with circuit.box():
             circuit.store(expr.index(word, circuit.add_var("place", expr.lift(step + 1))), True)
     with circuit.for_loop(range(2, 4), expr.Var.new("i", types.Uint(4))) as i:
         circuit.store(word, expr.add(word, i))
-    with circuit.if_test(expr.index(expr.shift_right(word, 2), 1)):
+    with circuit.if_test(expr.index(expr.shift_right(word, two), 1)):
         circuit.x(0)
     circuit.measure(0, word[2])
 

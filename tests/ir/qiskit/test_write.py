@@ -1,4 +1,5 @@
 import json
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
 from ketway.ir.static import without_scopes
 from support.distributions import assert_drawn_from
+from support.dynamic import BRANCHES, exact_distribution, random_program
 
 CASES = Path(__file__).parents[2] / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
@@ -60,7 +62,7 @@ def test_a_compiled_circuit_has_its_layout():
 
 
 @pytest.mark.filterwarnings("ignore::ketway.KetwayWarning")
-@pytest.mark.parametrize("name", [n for n in EXPECTED if "probabilities" in EXPECTED[n]])
+@pytest.mark.parametrize("name", [n for n in EXPECTED if "error" not in n and "tiny" not in n])
 def test_the_cases_give_their_counts_on_aer(name):
     circuit = ketway.load(CASES / f"{name}.qasm")
     plain = ketway.compile(replace(circuit, body=without_scopes(circuit.body)), effort=0).circuit
@@ -68,3 +70,41 @@ def test_the_cases_give_their_counts_on_aer(name):
     result = AerSimulator().run(plain.to_qiskit(), shots=1000, seed_simulator=1).result()
 
     assert_drawn_from(result.get_counts(), EXPECTED[name]["probabilities"])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_dynamic_program_keeps_its_distribution_there_and_back(seed):
+    circuit = random_program(seed, (*BRANCHES, "switch", "while", "assign"))
+
+    back = ketway.from_qiskit(circuit.to_qiskit())
+
+    chances = Counter()
+    for key, chance in exact_distribution(back).items():
+        chances[" ".join(key.split()[-2:])] += chance
+    assert chances == pytest.approx(exact_distribution(circuit), abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "truth", ["n < 2", "n * n == 9", "-n > n", "int[16](n) + 5 == 2", "(n << 1) <= -6", "n != 253"]
+)
+def test_signed_integers_keep_their_meaning(truth):
+    circuit = program(
+        f"qubit q; bit c = measure q; int[8] n = int[8](c) - 3; if ({truth}) x q; c = measure q;"
+    )
+
+    assert ketway.run(circuit.to_qiskit(), shots=2).counts == {"1": 2}
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("rx(n) q;", "at run time"),
+        ("if (n % 3 == 1) x q;", "no '%'"),
+        ("if (n / 2 < 1) x q;", "signed"),
+    ],
+)
+def test_what_qiskit_cannot_express_is_refused_at_its_line(line, message):
+    circuit = program(f"qubit q; bit c = measure q; int n = int(c);\n{line}")
+
+    with pytest.raises(ketway.KetwayError, match=f":2:.*{message}"):
+        circuit.to_qiskit()
