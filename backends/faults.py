@@ -20,7 +20,7 @@ _LONGEST_MESSAGE = 1000
 
 
 class Declined(Refused):
-    """A reply with a status of 4xx, for a caller to which some of them are no fault."""
+    """A refusal with its HTTP status, for a caller to which some statuses are no fault."""
 
     status: int
 
@@ -36,10 +36,13 @@ def extra(name: str) -> Iterator[None]:
 
 
 def scrubbed(text: str, secrets: Iterable[str | None] = ()) -> str:
-    """The text without these secrets, a bearer token or the signature of a URL."""
-    for secret in filter(None, secrets):
-        text = text.replace(secret, "***")
-    return _SIGNED.sub(r"\1***", text)
+    """The text as one printable line, without the secrets, a bearer token or a URL's signature."""
+    # Word by word, since a stray line end in a key may be quoted as an escape.
+    words = {word for secret in secrets for word in (secret or "").split()}
+    for word in sorted(words, key=len, reverse=True):
+        text = text.replace(word, "***")
+    line = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return _SIGNED.sub(r"\1***", line)
 
 
 def http_fault(vendor: str, status: int, message: str, *, key_hint: str) -> KetwayError:

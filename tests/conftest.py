@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+_OWN_ENVIRONMENT = dict(os.environ)
 _SCRATCH = Path(tempfile.mkdtemp(prefix="ketway-tests-"))
 _TRESPASSES = _SCRATCH / "trespasses"
 _GUARD = Path(__file__).parent / "support" / "offline"
@@ -66,3 +67,11 @@ def ketway_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("KETWAY_HOME", str(home))
     return home
+
+
+@pytest.fixture
+def live_environment():
+    """The user's own variables, with their keys and no guard, if they asked for a live test."""
+    if not _OWN_ENVIRONMENT.get("KETWAY_LIVE_BACKEND"):
+        pytest.skip("KETWAY_LIVE_BACKEND names no backend to pay for")
+    return _OWN_ENVIRONMENT

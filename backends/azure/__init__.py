@@ -1,0 +1,1 @@
+"""The adapter for Azure Quantum: QIR for the targets of Quantinuum and Rigetti."""

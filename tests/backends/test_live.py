@@ -1,0 +1,22 @@
+import subprocess
+import sys
+
+from support import smoke
+from support.standins.azure import AzureStandIn
+
+
+def test_one_paid_job_on_a_real_account(live_environment):
+    """Only this child process is outside the guard that keeps tests on loopback."""
+    command = [sys.executable, "-P", smoke.__file__, live_environment["KETWAY_LIVE_BACKEND"]]
+
+    assert subprocess.run(command, env=live_environment).returncode == 0
+
+
+def test_the_smoke_test_pays_for_one_job(monkeypatch):
+    with AzureStandIn() as server:
+        for name, value in server.environment().items():
+            monkeypatch.setenv(name, value)
+
+        smoke.smoke_test(f"azure:{server.machines[0]}")
+
+    assert [task.shots for task in server.tasks.values()] == [smoke.SHOTS]
