@@ -1,0 +1,1 @@
+"""Amazon Braket: the machines of IQM, Rigetti and IonQ, run verbatim."""

@@ -1,0 +1,1 @@
+"""IonQ's own service, in native gates."""
