@@ -68,6 +68,15 @@ def once_more_if_expired(request: Callable[[], T], forget_token: Callable[[], ob
     return request()
 
 
+@contextmanager
+def beforehand() -> Iterator[None]:
+    """For a step ahead of a request, such as signing in. If it fails, the request was not made."""
+    try:
+        yield
+    except Unanswered as error:
+        raise Busy(error.message) from None
+
+
 def network_fault(vendor: str, error: BaseException) -> KetwayError:
     """The error for a request through urllib3 that got no reply. It names no URL."""
     from urllib3.exceptions import ConnectTimeoutError

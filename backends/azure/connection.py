@@ -23,7 +23,7 @@ from azure.quantum._workspace_connection_params import WorkspaceConnectionParams
 from azure.storage.blob import BlobClient, ContainerClient, ContentSettings
 
 from ketway.backends import faults
-from ketway.backends.vendor import Busy, Refused, Unanswered
+from ketway.backends.vendor import Refused
 
 T = TypeVar("T")
 
@@ -50,7 +50,7 @@ class Connection:
         """What `request` gets, given the SDK's `services` and the names of the workspace."""
 
         def attempt() -> T:
-            with _before_sending(), self._translating():
+            with faults.beforehand(), self._translating():
                 services = self._client.services
             with self._translating():
                 return request(services, self._workspace)
@@ -61,7 +61,7 @@ class Connection:
 
     def upload(self, container: str, text: str, content_type: str) -> tuple[str, str]:
         """Stores a job's input, and gives the signed URL of the container and the blob's own."""
-        with _before_sending():
+        with faults.beforehand():
             signed = self._signed(container)
             try:
                 with self._translating():
@@ -139,15 +139,6 @@ class Connection:
 def _one_attempt() -> dict[str, Any]:
     connect, reply = faults.CONNECT_SECONDS, faults.REPLY_SECONDS
     return {"retry_total": 0, "connection_timeout": connect, "read_timeout": reply}
-
-
-@contextmanager
-def _before_sending() -> Iterator[None]:
-    """For a step that comes before the request itself, which therefore was not made."""
-    try:
-        yield
-    except Unanswered as error:
-        raise Busy(error.message) from None
 
 
 def _hide_signatures(record: logging.LogRecord) -> bool:

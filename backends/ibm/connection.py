@@ -24,7 +24,7 @@ from qiskit_ibm_runtime.exceptions import IBMError
 from requests.adapters import HTTPAdapter
 
 from ketway.backends import faults
-from ketway.backends.vendor import Busy, Refused
+from ketway.backends.vendor import Refused
 from ketway.ir.errors import KetwayError, suggestion
 
 T = TypeVar("T")
@@ -42,9 +42,11 @@ class Connection:
         """What `request` gets from the SDK's `Runtime`."""
 
         def attempt() -> T:
-            self._sign_in()
+            with faults.beforehand(), self._translating():
+                self._sign_in()
+                api = self._api
             with self._translating():
-                return request(self._api)
+                return request(api)
 
         return faults.once_more_if_expired(attempt, self._forget_token)
 
@@ -59,7 +61,7 @@ class Connection:
             self._forget_token()  # Or the SDK would wait a minute before it asked again.
             if isinstance(error, Refused):
                 raise Refused(error.message, hint=_KEY_HINT) from None
-            raise Busy(error.message) from None  # The request itself was not made.
+            raise
 
     def _forget_token(self) -> None:
         self._tokens = self._account.get_auth_handler().tm

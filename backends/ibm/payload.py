@@ -121,7 +121,7 @@ def _with_plain_names(circuit: Circuit) -> Circuit:
             return names[node]
         if isinstance(node, tuple):
             return tuple(map(renamed, node))
-        if isinstance(node, GateRun | Place | type) or not is_dataclass(node):
+        if not is_dataclass(node) or isinstance(node, (type, GateRun, Place)):
             return node
         return replace(node, **{f.name: renamed(getattr(node, f.name)) for f in fields(node)})
 

@@ -182,6 +182,15 @@ def test_without_a_token_the_key_is_not_sent_in_its_place(ibm):
     assert [vendor.send(payload)] == list(ibm.tasks)
 
 
+def test_a_job_is_not_in_doubt_if_its_instance_could_not_be_looked_up(ibm, monkeypatch):
+    payload = payload_of(FLIP)
+    monkeypatch.delenv("QISKIT_IBM_INSTANCE")
+    ibm.fail("auth", Fault(), Fault(status=502))
+
+    with pytest.raises(Busy, match="IBM answered 502"):
+        IbmVendor().send(payload)
+
+
 def test_no_key_or_token_reaches_an_error_or_a_log(ibm, monkeypatch, caplog):
     caplog.set_level(logging.DEBUG)
     caplog.set_level(logging.DEBUG, "qiskit_ibm_runtime")

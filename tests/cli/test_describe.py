@@ -23,7 +23,9 @@ def test_count_as_a_table(ketway):
 
 
 def test_devices_lists_the_built_in_ones(ketway):
-    assert "heavy-hex  133     150    cz rz sx x" in ketway("devices").stdout.splitlines()
+    rows = [" ".join(line.split()) for line in ketway("devices").stdout.splitlines()]
+
+    assert "heavy-hex 133 150 cz rz sx x" in rows
 
 
 def test_devices_describes_one(ketway):

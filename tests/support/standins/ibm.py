@@ -51,7 +51,7 @@ class IbmStandIn(StandIn):
     def routes(self):
         return [
             Route("POST", "/identity/token", "auth", self._issue_token),
-            Route("POST", "/v3/resources/search", "search", self._search),
+            Route("POST", "/v3/resources/search", "auth", self._search),
             Route("GET", f"{_API}/backends", "list", self._backends),
             Route("GET", f"{_API}/backends/([^/]+)/(\\w+)", "describe", self._describe),
             Route("POST", f"{_API}/jobs", "send", self._submit),
@@ -97,6 +97,8 @@ class IbmStandIn(StandIn):
 
     def _search(self, request):
         """As at IBM, even the last page has a cursor, and an empty page follows."""
+        if not self.authorised(request):
+            raise Rejected(401, "Not authorised")
         start = int(request.json().get("search_cursor") or 0)
         items = [
             {"name": name, "crn": crn, "doc": {"extensions": {"backends": ["ANY"]}}}
