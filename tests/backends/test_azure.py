@@ -4,7 +4,6 @@ import os
 import ssl
 import sys
 import threading
-import uuid
 from dataclasses import replace
 from datetime import UTC, datetime
 from math import cos, sin
@@ -20,25 +19,23 @@ from ketway.backends.azure.vendor import AzureVendor
 from ketway.backends.vendor import Busy, Payload, Refused, Unanswered
 from support import qir
 from support.distributions import assert_drawn_from
-from support.standins.azure import SIGNATURE, SUBSCRIPTION, TARGETS, AzureStandIn, result_document
+from support.standins.account import account_at
+from support.standins.azure import SIGNATURE, SUBSCRIPTION, TARGETS, result_document
 from support.standins.base import SECRET, Fate, Fault
-from support.vendor_programs import COPIED, CORRECTED, FLIP, LOOP, ROTATED, program
+from support.vendor_programs import COPIED, CORRECTED, LOOP, ROTATED, program
 
 H2, CEPHEUS, HELIOS, QVM = TARGETS
 
 
 @pytest.fixture
-def azure(monkeypatch):
-    with AzureStandIn() as server:
-        for name, value in server.environment().items():
-            monkeypatch.setenv(name, value)
-        yield server
+def account(monkeypatch):
+    with account_at("azure", monkeypatch) as account:
+        yield account
 
 
-def payload_of(circuit, name=H2):
-    machine = AzureVendor().describe(name)
-    compiled = ketway.compile(circuit, machine.device, effort=0).circuit
-    return AzureVendor().write(compiled, machine, key=str(uuid.uuid4()), shots=10)
+@pytest.fixture
+def azure(account):
+    return account.server
 
 
 def run(azure, circuit, name=H2, shots=40):
@@ -66,6 +63,15 @@ def test_the_offline_h2_is_the_machine_that_the_service_describes(azure):
     device = AzureVendor().describe(H2).device
 
     assert ketway.Device.load("quantinuum-h2") == replace(device, name="quantinuum-h2")
+
+
+def test_a_payload_can_be_written_from_a_device_file_without_a_key():
+    machine = AzureVendor().describe_offline(H2, ketway.Device.load("quantinuum-h2"))
+    circuit = ketway.compile(CORRECTED, machine.device, effort=0).circuit
+
+    payload = AzureVendor().write(circuit, machine, key="k", shots=5)
+
+    assert set(qir.qirrunner_counts(payload.body, 40)) == {"10 0", "10 1"}
 
 
 @pytest.mark.parametrize(("name", "gate", "number"), [(H2, "rzz", 1), (CEPHEUS, "cz", 2)])
@@ -145,9 +151,9 @@ def test_a_result_of_another_shape_is_refused(result):
         AzureVendor().read(result, Payload(key="k", shots=1, body="", notes={"widths": [2]}))
 
 
-def test_every_status_of_the_sdk_is_known_and_two_mean_success(azure):
+def test_every_status_of_the_sdk_is_known_and_two_mean_success(account, azure):
     vendor = AzureVendor()
-    task, states = vendor.send(payload_of(FLIP)), {}
+    task, states = vendor.send(account.write()), {}
 
     for word in JobStatus:
         azure.words["done"] = word
@@ -173,8 +179,8 @@ def test_every_status_of_the_sdk_is_known_and_two_mean_success(azure):
         ("send", Fault(status=409), Unanswered),
     ],
 )
-def test_a_job_can_be_sent_again_whatever_was_uploaded(azure, step, fault, error):
-    payload, vendor = payload_of(FLIP), AzureVendor()
+def test_a_job_can_be_sent_again_whatever_was_uploaded(account, azure, step, fault, error):
+    payload, vendor = account.write(), AzureVendor()
     azure.fail(step, fault)
 
     with pytest.raises(error):
@@ -186,9 +192,9 @@ def test_a_job_can_be_sent_again_whatever_was_uploaded(azure, step, fault, error
     assert azure.blobs[f"job-{payload.key}/inputData"] == payload.body.encode()
 
 
-def test_no_key_or_signature_reaches_an_error_a_status_or_a_log(azure, caplog):
+def test_no_key_or_signature_reaches_an_error_a_status_or_a_log(account, azure, caplog):
     caplog.set_level(logging.DEBUG)
-    payload, vendor, said = payload_of(FLIP), AzureVendor(), []
+    payload, vendor, said = account.write(), AzureVendor(), []
     azure.fates.append(Fate(end="failed"))
     for step in ("upload", "send"):
         azure.fail(step, Fault(status=403))
@@ -250,7 +256,7 @@ def test_without_a_key_or_a_sign_in_no_metadata_address_or_browser_is_tried():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the stand-in for az is a shell script")
 @pytest.mark.usefixtures("without_key")
-def test_a_token_from_azures_command_is_used_and_renewed(azure, tmp_path):
+def test_a_token_from_azures_command_is_used_and_renewed(account, azure, tmp_path):
     def sign_in(token):
         answer = json.dumps({"accessToken": token, "expires_on": 2**32})
         (tmp_path / "az").write_text(f"#!/bin/sh\necho '{answer}'\n")
@@ -258,11 +264,11 @@ def test_a_token_from_azures_command_is_used_and_renewed(azure, tmp_path):
         azure.bearer_tokens.add(token)
 
     sign_in("first")
-    payload, vendor = payload_of(FLIP), AzureVendor()
+    payload, vendor = account.write(), account.adapter
     azure.fail("send", Fault(expired=True, before=lambda: sign_in("second")))
 
     task = vendor.send(payload)
 
     assert list(azure.tasks) == [task]
     assert azure.requests[-1].headers["Authorization"] == "Bearer second"
-    assert vendor.read(vendor.fetch(task), payload) == {"1": 10}
+    assert vendor.read(vendor.fetch(task), payload) == {"10": 100}

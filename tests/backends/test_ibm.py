@@ -1,10 +1,7 @@
 import json
 import logging
 import os
-import subprocess
-import sys
 import threading
-import uuid
 from datetime import UTC, datetime
 from math import cos, sin
 
@@ -19,35 +16,32 @@ from ketway.backends.ibm.machines import read_machine
 from ketway.backends.ibm.vendor import IbmVendor
 from ketway.backends.vendor import Busy, Refused, Status, Unanswered
 from support.distributions import assert_drawn_from
+from support.standins.account import account_at
 from support.standins.base import SECRET, Fate, Fault, Reply
-from support.standins.ibm import CRN, IbmStandIn, snapshot
-from support.vendor_programs import COPIED, CORRECTED, FLIP, LOOP, ROTATED, program
+from support.standins.ibm import CRN, snapshot
+from support.vendor_programs import COPIED, CORRECTED, LOOP, ROTATED, program
 
 
 @pytest.fixture
-def ibm(monkeypatch):
-    with IbmStandIn() as server:
-        for name, value in server.environment().items():
-            monkeypatch.setenv(name, value)
-        yield server
+def account(monkeypatch):
+    with account_at("ibm", monkeypatch) as account:
+        yield account
 
 
-def payload_of(circuit, name="ibm_kingston"):
-    vendor = IbmVendor()
-    machine = vendor.describe(name)
-    compiled = ketway.compile(circuit, machine.device, effort=0).circuit
-    return vendor.write(compiled, machine, key=str(uuid.uuid4()), shots=10)
+@pytest.fixture
+def ibm(account):
+    return account.server
 
 
-def sent(task):
-    (circuit,) = ParamsModel(**task.request["params"]).quantum_program.circuits.to_python()
+def circuit_in(job):
+    (circuit,) = ParamsModel(**job["params"]).quantum_program.circuits.to_python()
     return circuit
 
 
 def run(ibm, circuit, name="ibm_kingston", shots=40):
     """The counts, and the Qiskit circuit that arrived."""
     counts = ketway.run(circuit, f"ibm:{name}", shots=shots, effort=1).counts
-    return counts, sent(list(ibm.tasks.values())[-1])
+    return counts, circuit_in(list(ibm.tasks.values())[-1].request)
 
 
 @pytest.mark.parametrize(
@@ -66,10 +60,13 @@ def test_a_rotation_is_sent_in_the_cheapest_entangler_that_works(ibm, name, enta
     assert_drawn_from(counts, {"00": cos(1.1) ** 2, "11": sin(1.1) ** 2})
 
 
-def test_a_description_has_the_calibration_that_qiskit_reads():
-    target = fake_provider.FakeKingston().target
+@pytest.fixture(scope="module")
+def kingston():
+    return read_machine("ibm_kingston", *snapshot("ibm_kingston")).device
 
-    device = read_machine("ibm_kingston", *snapshot("ibm_kingston")).device
+
+def test_a_description_has_the_calibration_that_qiskit_reads(kingston):
+    device, target = kingston, fake_provider.FakeKingston().target
 
     assert device.restricted == {"rzz"}
     assert device.error("cz", (3, 16)) == target["cz"][3, 16].error
@@ -79,14 +76,16 @@ def test_a_description_has_the_calibration_that_qiskit_reads():
     assert all(target["cz"][edge].error < 1 for edge in device.edges)
 
 
-def test_the_offline_kingston_has_the_qubits_and_couplers_of_the_real_one():
-    target = fake_provider.FakeKingston().target
-
+def test_the_offline_kingston_is_its_snapshot_to_three_digits(kingston):
     device = ketway.Device.load("ibm-kingston")
 
-    assert device.num_qubits == target.num_qubits
-    assert set(map(frozenset, device.couplers)) == set(map(frozenset, target["cz"]))
-    assert all(0 < device.error("rzz", edge) < 1 for edge in device.edges)
+    assert (device.edges, device.dead, device.restricted) == (
+        kingston.edges,
+        kingston.dead,
+        {"rzz"},
+    )
+    for (gate, qubits), error in kingston.errors.items():
+        assert gate == "id" or device.error(gate, qubits) == pytest.approx(error, rel=0.005)
 
 
 @pytest.mark.parametrize(
@@ -112,6 +111,32 @@ def test_a_loop_is_refused_at_its_line_before_anything_is_sent(ibm):
 
     assert refusal.value.place.line == 3
     assert ibm.count("send") == 0
+
+
+@pytest.mark.parametrize(("value", "key"), [(0, "001 00"), (2, "100 10"), (3, "010 11")])
+def test_a_switch_becomes_branches_side_by_side(ibm, value, key):
+    flips = "".join(f"x q[{i}];" for i in range(2) if value >> i & 1)
+    circuit = program(f"""
+        qubit[5] q; bit[2] c; bit[3] out; {flips} c = measure q[0:1];
+        switch (int(c)) {{ case 0 {{ x q[2]; }} case 1, 3 {{ x q[3]; }} default {{ x q[4]; }} }}
+        out = measure q[2:4];
+    """)
+
+    counts, arrived = run(ibm, circuit)
+
+    assert (counts, arrived.count_ops()["if_else"]) == ({key: 40}, 3)
+
+
+def test_a_switch_that_changes_its_own_value_is_not_taken_apart(ibm):
+    circuit = program("""
+        qubit q; bit[2] c; c[0] = measure q;
+        switch (int(c)) { case 0 { x q; c[0] = measure q; } case 1 { x q; } }
+        c[1] = measure q;
+    """)
+
+    assert run(ibm, circuit, "ibm_sherbrooke")[0] == {"11": 40}
+    with pytest.raises(Refused, match="ibm_kingston cannot run a switch"):
+        run(ibm, circuit)
 
 
 def test_copied_bits_need_no_classical_control(ibm):
@@ -155,23 +180,23 @@ def test_nothing_asks_for_twirling_and_a_delay_is_on_the_clock(ibm):
     assert (delay.duration, delay.unit) == (448, "dt")  # 450 ticks of 2/9 ns, in steps of 16.
 
 
-def test_the_body_is_the_request(ibm):
-    payload = payload_of(FLIP)
+def test_the_body_is_the_request(account, ibm):
+    payload = account.write()
 
     IbmVendor().send(payload)
 
     assert ibm.requests[-1].body == payload.body.encode()
 
 
-def test_an_expired_token_is_renewed_and_makes_one_job(ibm):
-    payload, vendor = payload_of(FLIP), IbmVendor()
+def test_an_expired_token_is_renewed_and_makes_one_job(account, ibm):
+    payload, vendor = account.write(), IbmVendor()
     ibm.fail("send", Fault(expired=True))
 
     assert [vendor.send(payload)] == list(ibm.tasks)
 
 
-def test_without_a_token_the_key_is_not_sent_in_its_place(ibm):
-    payload, vendor = payload_of(FLIP), IbmVendor()
+def test_without_a_token_the_key_is_not_sent_in_its_place(account, ibm):
+    payload, vendor = account.write(), IbmVendor()
     ibm.fail("auth", Fault(status=503), Fault(drop=True))
 
     for _ in range(2):
@@ -182,8 +207,8 @@ def test_without_a_token_the_key_is_not_sent_in_its_place(ibm):
     assert [vendor.send(payload)] == list(ibm.tasks)
 
 
-def test_a_job_is_not_in_doubt_if_its_instance_could_not_be_looked_up(ibm, monkeypatch):
-    payload = payload_of(FLIP)
+def test_a_job_is_not_in_doubt_if_its_instance_could_not_be_looked_up(account, ibm, monkeypatch):
+    payload = account.write()
     monkeypatch.delenv("QISKIT_IBM_INSTANCE")
     ibm.fail("auth", Fault(), Fault(status=502))
 
@@ -249,9 +274,9 @@ def test_the_instance_is_found_by_name_and_never_guessed(ibm, monkeypatch, wante
         assert [each.name for each in IbmVendor().listings()] == list(ibm.machines)
 
 
-def test_a_list_that_ignores_the_tag_is_paged_through_but_not_for_ever(ibm):
+def test_a_list_that_ignores_the_tag_is_paged_through_but_not_for_ever(account, ibm):
     vendor, now = IbmVendor(), datetime.now(UTC)
-    payloads = [payload_of(FLIP) for _ in range(4)]
+    payloads = [account.write() for _ in range(4)]
     first, *_ = [vendor.send(payload) for payload in payloads[:3]]
     ibm.ignored = {"tags"}
 
@@ -262,30 +287,27 @@ def test_a_list_that_ignores_the_tag_is_paged_through_but_not_for_ever(ibm):
         vendor.find(payloads[3], now)
 
 
-def test_an_unreadable_reply_to_a_job_leaves_it_in_doubt(ibm, monkeypatch):
-    payload = payload_of(FLIP)
+def test_an_unreadable_reply_to_a_job_leaves_it_in_doubt(account, ibm, monkeypatch):
+    payload = account.write()
     monkeypatch.setattr(ibm, "_submit", lambda request: Reply(b"<html>Gateway</html>"))
 
     with pytest.raises(Unanswered, match="not in the form expected"):
         IbmVendor().send(payload)
 
 
-def test_a_job_that_ibm_stopped_for_running_too_long_has_failed(ibm):
+def test_a_job_that_ibm_stopped_for_running_too_long_has_failed(account, ibm):
     ibm.fates.append(Fate(end="cancelled"))
     ibm.reason = {"reason": "RAN TOO LONG", "reason_code": 1305}
-    task = IbmVendor().send(payload_of(FLIP))
+    task = IbmVendor().send(account.write())
 
     assert IbmVendor().status(task) == Status("failed", "Cancelled: RAN TOO LONG (code 1305)")
 
 
-def test_a_dry_run_needs_no_key(tmp_path):
-    file = tmp_path / "flip.qasm"
-    file.write_text(FLIP.to_qasm3())
-    command = ["submit", file, "--backend", "ibm:ibm_kingston", "--device", "ibm-kingston"]
+def test_a_payload_can_be_written_from_a_device_file_without_a_key():
+    machine = IbmVendor().describe_offline("ibm_kingston", ketway.Device.load("ibm-kingston"))
+    compiled = ketway.compile(CORRECTED, machine.device, effort=0).circuit
 
-    printed = subprocess.check_output([sys.executable, "-m", "ketway", *command, "--dry-run"])
+    job = json.loads(IbmVendor().write(compiled, machine, key="k", shots=5).body)
 
-    job = json.loads(printed)
-    assert job["backend"] == "ibm_kingston"
-    (circuit,) = ParamsModel(**job["params"]).quantum_program.circuits.to_python()
-    assert (circuit.num_qubits, circuit.count_ops()["measure"]) == (156, 1)
+    assert (job["backend"], job["tags"]) == ("ibm_kingston", ["k"])
+    assert (circuit_in(job).num_qubits, circuit_in(job).count_ops()["if_else"]) == (156, 1)

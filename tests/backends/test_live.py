@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 from support import smoke
-from support.standins.azure import AzureStandIn
+from support.standins.account import account_at
 
 
 def test_one_paid_job_on_a_real_account(live_environment):
@@ -13,10 +13,7 @@ def test_one_paid_job_on_a_real_account(live_environment):
 
 
 def test_the_smoke_test_pays_for_one_job(monkeypatch):
-    with AzureStandIn() as server:
-        for name, value in server.environment().items():
-            monkeypatch.setenv(name, value)
+    with account_at("azure", monkeypatch) as account:
+        smoke.smoke_test(f"azure:{account.server.machines[0]}")
 
-        smoke.smoke_test(f"azure:{server.machines[0]}")
-
-    assert [task.shots for task in server.tasks.values()] == [smoke.SHOTS]
+    assert [task.shots for task in account.server.tasks.values()] == [smoke.SHOTS]

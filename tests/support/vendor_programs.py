@@ -7,8 +7,6 @@ def program(text):
     return ketway.loads(f'include "stdgates.inc";\n{text}')
 
 
-FLIP = program("qubit q; bit c; x q; c = measure q;")
-
 ROTATED = program("""
     qubit[2] q; bit[2] c;
     h q; cx q[0], q[1]; rz(-2.2) q[1]; cx q[0], q[1]; h q; c = measure q;

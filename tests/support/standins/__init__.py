@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-STAND_INS = ("braket", "ionq")
+STAND_INS = ("azure", "braket", "ibm", "ionq")
 """The vendors that have one. Each is imported only when asked for, since the SDKs are large."""
 
 

@@ -1,0 +1,165 @@
+"""Makes a compiled circuit into one that an IBM machine takes. No gate is changed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass, replace
+from functools import reduce
+from typing import Any
+
+from ketway.backends.vendor import Refused
+from ketway.ir.circuit import Circuit
+from ketway.ir.classical import (
+    BOOL,
+    Binary,
+    Bit,
+    Const,
+    Expr,
+    Type,
+    Variable,
+    bits_of,
+    negated,
+    reads,
+)
+from ketway.ir.errors import Place
+from ketway.ir.gate_run import GateRun
+from ketway.ir.operations import (
+    Assign,
+    Block,
+    Delay,
+    Duration,
+    If,
+    Measure,
+    Operation,
+    Switch,
+    SymbolicGate,
+    While,
+    map_blocks,
+    walk,
+)
+from ketway.ir.static import bit_sources, first_dynamic, without_first_resets, without_scopes
+
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+
+Fitted = tuple[Circuit, list[Bit | None]]
+"""A circuit, and its bit for each bit of an outcome, or None for one that stays 0."""
+
+
+def fit(circuit: Circuit, notes: Mapping[str, Any]) -> Fitted:
+    """`notes` are those of the `Machine`."""
+    body = _fit_block(without_scopes(circuit.body), notes)  # To IBM, a box asks for twirling.
+    circuit = _with_plain_names(replace(circuit, body=body, layout=None))
+    if static := _without_copies(circuit):
+        return static
+    written = _written(circuit.body)
+    bits = [bit if bit in written else None for bit in _outcome_bits(circuit)]
+    if not any(bits):
+        raise Refused("the program measures nothing into its bit registers", Place(circuit.name))
+    return circuit, bits
+
+
+def _fit_block(block: Block, notes: Mapping[str, Any]) -> Block:
+    inside = (map_blocks(op, lambda inner: _fit_block(inner, notes)) for op in block)
+    return tuple(new for op in inside for new in _fit_operation(op, notes))
+
+
+def _fit_operation(op: Operation, notes: Mapping[str, Any]) -> Block:
+    def refusal(what: str, place: Place | None) -> Refused:
+        return Refused(f"{notes['backend']} cannot run {what} that depends on a measurement", place)
+
+    has = notes["control_flow"]
+    match op:
+        case SymbolicGate():
+            raise refusal("an angle", op.place)
+        case If() if "if_else" not in has:
+            raise refusal("a branch", op.place)
+        case While() if "while_loop" not in has:
+            raise refusal("a loop", op.place)
+        case Switch() if "switch_case" not in has:
+            if "if_else" not in has or _changes_its_value(op):
+                raise refusal("a switch", op.place)
+            return tuple(_as_branches(op))
+        case Delay() if notes.get("dt"):
+            return (replace(op, duration=_in_ticks(op.duration, notes["dt"], notes["alignment"])),)
+    return (op,)
+
+
+def _changes_its_value(switch: Switch) -> bool:
+    return not _written((switch,)).isdisjoint(_bits_in(*reads(switch.value)))
+
+
+def _as_branches(switch: Switch) -> Iterator[If]:
+    """Side by side, since IBM does not take a branch inside a branch."""
+    type, values = switch.value.type, 2**switch.value.type.bits
+    lowest = -values // 2 if type.kind == "int" else 0
+    tests: list[Expr] = []
+    for labels, body in switch.cases:
+        possible = (Const(n, type) for n in labels if lowest <= n < lowest + values)
+        own: list[Expr] = [Binary("==", switch.value, label, BOOL) for label in possible]
+        tests += own
+        yield If(_any(own), body, place=switch.place)
+    if switch.default:
+        yield If(negated(_any(tests)), switch.default, place=switch.place)
+
+
+def _any(tests: list[Expr]) -> Expr:
+    return reduce(lambda a, b: Binary("||", a, b, BOOL), tests) if tests else Const(False, BOOL)
+
+
+def _in_ticks(duration: Duration, dt: float, alignment: int) -> Duration:
+    ticks = duration.value * (1 if duration.unit == "dt" else _SECONDS[duration.unit] / dt)
+    return Duration(round(ticks / alignment) * alignment, "dt")
+
+
+def _with_plain_names(circuit: Circuit) -> Circuit:
+    """Results are keyed by register, and the service may refuse or alter an unusual name."""
+    names = {old: replace(old, name=f"c{i}") for i, old in enumerate(circuit.variables)}
+
+    def renamed(node: Any) -> Any:
+        if isinstance(node, Variable):
+            return names[node]
+        if isinstance(node, tuple):
+            return tuple(map(renamed, node))
+        if not is_dataclass(node) or isinstance(node, (type, GateRun, Place)):
+            return node
+        return replace(node, **{f.name: renamed(getattr(node, f.name)) for f in fields(node)})
+
+    return replace(circuit, body=renamed(circuit.body), variables=tuple(names.values()))
+
+
+def _without_copies(circuit: Circuit) -> Fitted | None:
+    """A static program without its assignments, which not every machine can make.
+
+    None if it has none, or if one does more than copy a bit.
+    """
+    quantum = tuple(op for op in circuit.body if not isinstance(op, Assign))
+    if len(quantum) == len(circuit.body) or first_dynamic(without_first_resets(quantum)):
+        return None
+    traced = bit_sources(circuit.body)
+    sources = [traced.get(bit) for bit in _outcome_bits(circuit)]
+    qubits = tuple(sorted({source for source in sources if isinstance(source, int)}))
+    if not qubits or any(isinstance(source, Assign) for source in sources):
+        return None
+    register = Variable("c0", Type("bit", len(qubits)))
+    bit_of: dict[object, Bit] = dict(zip(qubits, bits_of(register), strict=True))
+    gates = (op for op in quantum if not isinstance(op, Measure))
+    body = (*gates, Measure(qubits, tuple(bit_of.values())))
+    return replace(circuit, body=body, variables=(register,)), [bit_of.get(s) for s in sources]
+
+
+def _outcome_bits(circuit: Circuit) -> list[Bit]:
+    return _bits_in(*circuit.bit_registers)
+
+
+def _written(block: Block) -> set[Bit]:
+    bits: set[Bit] = set()
+    for op in walk(block):
+        if isinstance(op, Measure):
+            bits.update(filter(None, op.bits))
+        elif isinstance(op, Assign):
+            bits.update(_bits_in(op.target))
+    return bits
+
+
+def _bits_in(*parts: Variable | Bit) -> list[Bit]:
+    return [bit for part in parts for bit in ([part] if isinstance(part, Bit) else bits_of(part))]
