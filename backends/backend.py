@@ -19,3 +19,9 @@ class Result:
     backend: str
     method: str
     """How the backend ran the program, such as "statevector"."""
+
+    def _repr_svg_(self) -> str:
+        from ketway.ir.draw.formats import as_svg
+        from ketway.ir.draw.histogram import histograms
+
+        return as_svg(histograms(self.counts, self.outputs, self.backend))

@@ -79,6 +79,11 @@ class Circuit:
     def __repr__(self) -> str:
         return f"<Circuit {self.name} on {self.num_qubits} qubits>"
 
+    def _repr_svg_(self) -> str:
+        from ketway.ir.draw.figure import for_notebook
+
+        return for_notebook(self)
+
     @property
     def bit_registers(self) -> tuple[Variable, ...]:
         """The variables that make up the keys of counts, in the order declared."""

@@ -4,6 +4,7 @@ import typing as _typing
 
 from ketway.backends import catalogue as _backends
 from ketway.backends.backend import Result
+from ketway.drawing import draw
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, KetwayWarning
 from ketway.ir.qiskit.recognise import from_qiskit
@@ -25,6 +26,7 @@ __all__ = [
     "Result",
     "channel",
     "compile",
+    "draw",
     "from_qiskit",
     "isometry",
     "load",

@@ -73,6 +73,12 @@ class Compilation:
             **({"verification": {"verdict": "proved", **asdict(self.proof)}} if self.proof else {}),
         }
 
+    def _repr_svg_(self) -> str:
+        from ketway.ir.draw.figure import for_notebook
+        from ketway.transpile.maps.placement import headline
+
+        return for_notebook(self.circuit, headline(self))
+
 
 def _depth(body: Block, num_qubits: int, boxes: dict[Box, int]) -> int:
     clocks = [0] * num_qubits

@@ -54,6 +54,12 @@ class Device:
     def __repr__(self) -> str:
         return f"<Device {self.name} of {self.num_qubits} qubits>"
 
+    def _repr_svg_(self) -> str:
+        from ketway.ir.draw.formats import as_svg
+        from ketway.transpile.maps.device_map import device_map
+
+        return as_svg(device_map(self))
+
     @property
     def all_to_all(self) -> bool:
         """Whether every two live qubits are coupled."""

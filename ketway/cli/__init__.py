@@ -14,6 +14,7 @@ from ketway.cli.build import build
 from ketway.cli.check import check
 from ketway.cli.count import count
 from ketway.cli.devices import devices
+from ketway.cli.draw import draw
 from ketway.cli.jobs import jobs
 from ketway.cli.messages import ReportingGroup
 from ketway.cli.options import examples
@@ -45,6 +46,7 @@ main.add_command(verify)
 main.add_command(check)
 main.add_command(count)
 main.add_command(show)
+main.add_command(draw)
 main.add_command(devices)
 
 

@@ -6,11 +6,13 @@ from collections.abc import Iterable
 
 import click
 
+import ketway
 from ketway.backends.catalogue import AER, names_backend, vendor_names
 from ketway.cli.compiling import load_device
 from ketway.cli.completion import device_names, files
 from ketway.cli.options import examples
 from ketway.cli.output import Destination, print_table
+from ketway.cli.plots import format_of
 from ketway.transpile.device import Device
 from ketway.transpile.device_catalogue import builtin_names
 
@@ -18,13 +20,19 @@ from ketway.transpile.device_catalogue import builtin_names
 @click.command(
     epilog=examples(
         "ketway devices",
-        "ketway devices heavy-hex",
+        "ketway devices heavy-hex -o map.svg",
         "ketway devices ibm:",
         "ketway devices ibm:ibm_torino -o torino.toml",
     )
 )
 @click.argument("name", required=False, shell_complete=device_names)
-@click.option("-o", "--output", metavar="OUT", shell_complete=files, help="A device file to write.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    shell_complete=files,
+    help="A device file to write, or a map if OUT ends in .svg, .png or .pdf.",
+)
 def devices(name: str | None, output: str | None) -> None:
     """List the built-in devices, or a VENDOR:'s machines, or describe the one NAME or file."""
     if name is not None and not (name.endswith(":") and names_backend(name)):
@@ -44,7 +52,8 @@ def _show(device: Device, output: str | None) -> None:
         print_table(_describe(device))
         return
     with Destination(output) as file:
-        file.write([device_text(device)])
+        to = format_of(output)
+        file.write([ketway.draw(device, to) if to else device_text(device)])
 
 
 def _list_machines(vendor: str) -> None:

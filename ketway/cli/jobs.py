@@ -13,6 +13,7 @@ from ketway.backends.home import home
 from ketway.cli.messages import say, working
 from ketway.cli.options import examples
 from ketway.cli.output import json_text, print_table
+from ketway.cli.plots import Plot, plot_option
 from ketway.cli.results import print_results
 
 if TYPE_CHECKING:
@@ -59,12 +60,16 @@ def status(id: str, as_json: bool) -> None:
 @click.option("--wait", is_flag=True, help="Wait until the job ends. Ctrl-C leaves it running.")
 @click.option("--partial", is_flag=True, help="Show the tasks that are done, if others are not.")
 @_json_option
-def result(id: str, wait: bool, partial: bool, as_json: bool) -> None:
+@plot_option("Draw the histogram.")
+def result(id: str, wait: bool, partial: bool, as_json: bool, plot: Plot | None) -> None:
     """Show a job's counts."""
     job = ketway.Job(id)
     with working("waiting"):
         results = job.results(timeout=None if wait else 0, partial=partial)
     print_results(results, job.sweep, as_json=as_json, job=job.id)
+    if plot:
+        with plot:
+            plot.draw_results(results, job.sweep)
 
 
 @jobs.command(epilog=examples(f"ketway jobs cancel {_ID}"))

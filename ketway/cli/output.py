@@ -28,17 +28,17 @@ class Destination:
     """
 
     def __init__(self, name: str) -> None:
-        self._name = name
+        self.name = name
         self._target = Path(os.path.realpath(name))
         self._draft: Path | None = None
 
     def __enter__(self) -> Destination:
         with self._reporting():
-            if self._name.endswith(os.sep) or (
-                self._name != STANDARD_STREAM and self._target.is_dir()
+            if self.name.endswith(os.sep) or (
+                self.name != STANDARD_STREAM and self._target.is_dir()
             ):
                 raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
-            if not _is_stream(self._name):
+            if not _is_stream(self.name):
                 if self._target.exists():
                     self._target.open("ab").close()
                 self._draft = self._target.with_name(f".ketway-{os.urandom(6).hex()}.tmp")
@@ -66,9 +66,9 @@ class Destination:
             stream.flush()
 
     def _open(self) -> AbstractContextManager[BinaryIO]:
-        if self._name == STANDARD_STREAM:
+        if self.name == STANDARD_STREAM:
             return nullcontext(sys.stdout.buffer)
-        return self._draft.open("xb") if self._draft else open(self._name, "ab")
+        return self._draft.open("xb") if self._draft else open(self.name, "ab")
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -77,7 +77,7 @@ class Destination:
         except BrokenPipeError:
             raise
         except OSError as error:
-            place = Place("<stdout>" if self._name == STANDARD_STREAM else self._name)
+            place = Place("<stdout>" if self.name == STANDARD_STREAM else self.name)
             raise KetwayError(f"cannot write: {str(error.strerror).lower()}", place) from None
 
 
@@ -89,6 +89,18 @@ def _is_stream(name: str) -> bool:
         return not stat.S_ISREG(os.stat(name).st_mode)
     except FileNotFoundError:
         return False
+
+
+def check_distinct(inputs: dict[str, str | None], outputs: dict[str, str | None]) -> None:
+    """Refuses a call in which one file would overwrite another."""
+    taken = {os.path.realpath(p): role for role, p in inputs.items() if p and os.path.isfile(p)}
+    for role, path in outputs.items():
+        if path is not None and path != os.devnull:
+            other = taken.setdefault(
+                path if path == STANDARD_STREAM else os.path.realpath(path), role
+            )
+            if other != role:
+                raise click.UsageError(f"{role} would overwrite {other}: both are '{path}'.")
 
 
 def json_text(value: object) -> str:

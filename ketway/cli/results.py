@@ -12,9 +12,9 @@ from ketway.backends.backend import Result
 from ketway.cli.messages import say
 from ketway.cli.output import json_text, print_table
 from ketway.ir.classical import Value
+from ketway.ir.draw.tallies import commonest, tallies
 from ketway.ir.errors import plural
 
-_MOST_ROWS = 32
 _LONGEST_BAR = 40
 
 
@@ -37,31 +37,22 @@ def print_results(
     for values, result in points:
         if values:
             click.echo(", ".join(f"{name} = {value}" for name, value in values.items()) + ":")
-        if result.shots:
-            _print_result(result)
-
-
-def _print_result(result: Result) -> None:
-    if result.counts.keys() != {""} or not result.outputs:
-        _print_histogram(result.counts)
-    for name, tally in result.outputs.items():
-        _print_histogram({f"{name} = {value}": count for value, count in tally.items()})
+        for tally in tallies(result.counts, result.outputs) if result.shots else ():
+            _print_histogram(tally)
 
 
 def _print_histogram(counts: Mapping[str, int]) -> None:
-    """The commonest outcomes, in their own order, and one row for all the others."""
-    shown = set(sorted(counts, key=lambda key: -counts[key])[:_MOST_ROWS])
+    shown, others = commonest(counts)
     shots, most = sum(counts.values()), max(counts.values())
     block = "█" if "utf" in (sys.stdout.encoding or "").lower() else "#"
 
     def row(label: str, count: int, bar: str) -> tuple[str, ...]:
-        return label or "(no bits)", str(count), f"{count / shots:.1%}", bar
+        return label, str(count), f"{count / shots:.1%}", bar
 
     rows = [
         row(key, count, block * round(_LONGEST_BAR * count / most))
-        for key, count in counts.items()
-        if key in shown
+        for key, count in shown.items()
     ]
-    if others := [count for key, count in counts.items() if key not in shown]:
+    if others:
         rows.append(row(plural(len(others), "other"), sum(others), "(--json lists them)"))
     print_table(rows, numbers=(1, 2))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from typing import Any
 
 import click
@@ -10,6 +11,7 @@ from ketway.backends.catalogue import AER
 from ketway.cli.messages import say, working
 from ketway.cli.options import examples
 from ketway.cli.ordering import job_for, order_of, order_options, plan_aloud
+from ketway.cli.plots import Plot, plot_option
 from ketway.cli.results import print_results
 from ketway.running import simulate_here
 
@@ -28,19 +30,23 @@ from ketway.running import simulate_here
     help="aer, aer:DEVICE for its noise, or VENDOR:DEVICE.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print all the counts as JSON.")
+@plot_option("Draw the histogram.")
 @order_options
-def run(*, as_json: bool, **arguments: Any) -> None:
+def run(*, as_json: bool, plot: Plot | None, **arguments: Any) -> None:
     """Run FILE, compiled for a device if one is given, and show the counts."""
     order = order_of(is_job=False, **arguments)
-    if order.vendor == AER:
-        plan, id = plan_aloud(order), None
-        with working("running"):
-            results = simulate_here(plan)
-    else:
-        job = job_for(order)
-        id = job.id
-        say(f"job {id}")
-        with working("waiting"):
-            job.resume()
-            results = job.results()
-    print_results(results, order.sweep, as_json=as_json, job=id)
+    with plot or nullcontext():
+        if order.vendor == AER:
+            plan, id = plan_aloud(order), None
+            with working("running"):
+                results = simulate_here(plan)
+        else:
+            job = job_for(order)
+            id = job.id
+            say(f"job {id}")
+            with working("waiting"):
+                job.resume()
+                results = job.results()
+        print_results(results, order.sweep, as_json=as_json, job=id)
+        if plot:
+            plot.draw_results(results, order.sweep)

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import os
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Any, get_args
 
@@ -15,7 +14,8 @@ from ketway.cli.compiling import compile_program, load_device, proof_summary, su
 from ketway.cli.completion import files
 from ketway.cli.messages import say, working
 from ketway.cli.options import compiler_options, examples, load_program, program_options
-from ketway.cli.output import STANDARD_STREAM, Destination, json_text
+from ketway.cli.output import STANDARD_STREAM, Destination, check_distinct, json_text
+from ketway.cli.plots import Plot, plot_option
 from ketway.formats import SUFFIXES, Format, joined
 from ketway.ir.classical import Value
 from ketway.ir.qir.options import Consumer, Profile, Version
@@ -47,6 +47,7 @@ _FORMAT_BY_SUFFIX = {".ll": "qir", ".bc": "qir-bc", ".quip": "quipper"}
 @click.option(
     "--report", metavar="R.json", shell_complete=files, help="Write the layouts and counts as JSON."
 )
+@plot_option("Draw the device, with where the program's qubits start and end.")
 @click.option("--verify", is_flag=True, help="Prove the result, and write nothing if that fails.")
 @compiler_options
 @click.option(
@@ -79,6 +80,7 @@ def transpile(
     to: str | None,
     output: str,
     report: str | None,
+    plot: Plot | None,
     device: str | None,
     qir_version: Version,
     qir_consumer: Consumer,
@@ -89,7 +91,10 @@ def transpile(
     to = to or _FORMAT_BY_SUFFIX.get(Path(output).suffix.lower(), "qasm3")
     _check_format(to, qir_version, output)
     source = (script_named(file) or [file])[0]
-    _check_distinct({"FILE": source, "--device": device}, {"--output": output, "--report": report})
+    outputs = {"--output": output, "--report": report, "--plot": plot.name if plot else None}
+    check_distinct({"FILE": source, "--device": device}, outputs)
+    if plot and device is None:
+        raise click.UsageError("--plot needs --device.")
     target = None if device is None else load_device(device)
     circuit = load_program(file, parameters, entry)
     form = Format(to, qir_version, qir_consumer, qir_profile)
@@ -97,6 +102,7 @@ def transpile(
     with ExitStack() as stack:
         program_file = stack.enter_context(Destination(output))
         report_file = None if report is None else stack.enter_context(Destination(report))
+        stack.enter_context(plot or nullcontext())
         result = compile_program(prepared, target, **options)
         chunks = form.render(result.circuit)
         figures, lines = result.report() if report_file else {}, [summary(circuit, result)]
@@ -106,6 +112,8 @@ def transpile(
                 chunks, text = [content], form.check(result.circuit, content)
             figures.get("verification", {})["text"] = text
             lines.append(proof_summary(result.proof, text))
+        if plot and target:
+            plot.draw_placement(target, result, circuit)
         program_file.write(chunks)
         if report_file:
             report_file.write([json_text(figures)])
@@ -122,15 +130,3 @@ def _check_format(to: str, qir_version: Version, output: str) -> None:
         raise click.UsageError("QIR 1 is written only as text: use '--to qir'.")
     if to == "qir-bc" and output == STANDARD_STREAM and sys.stdout.isatty():
         raise click.UsageError("Bitcode is not for a terminal: name a file with -o.")
-
-
-def _check_distinct(inputs: dict[str, str | None], outputs: dict[str, str | None]) -> None:
-    """Refuses a call in which one file would overwrite another."""
-    taken = {os.path.realpath(p): role for role, p in inputs.items() if p and os.path.isfile(p)}
-    for role, path in outputs.items():
-        if path is not None and path != os.devnull:
-            other = taken.setdefault(
-                path if path == STANDARD_STREAM else os.path.realpath(path), role
-            )
-            if other != role:
-                raise click.UsageError(f"{role} would overwrite {other}: both are '{path}'.")

@@ -1,0 +1,101 @@
+"""Draws circuits, devices and results."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, Literal, get_args, overload
+
+from ketway.backends.backend import Result
+from ketway.ir.circuit import Circuit
+from ketway.ir.draw.options import DEFAULT_LIMIT, DEFAULT_WIDTH, LEAST_WIDTH, Format
+from ketway.ir.errors import KetwayWarning
+from ketway.transpile.compilation import Compilation
+from ketway.transpile.device import Device
+
+if TYPE_CHECKING:
+    from ketway.ir.draw.picture import Panel
+
+Subject = Circuit | Compilation | Device | Result
+
+
+@overload
+def draw(
+    subject: Circuit | Compilation,
+    to: Literal["text", "ascii"] = ...,
+    *,
+    width: int = ...,
+    limit: int = ...,
+) -> str: ...
+@overload
+def draw(
+    subject: Subject,
+    to: Format,
+    *,
+    width: int = ...,
+    limit: int = ...,
+    placing: Compilation | None = ...,
+) -> bytes: ...
+def draw(
+    subject: Subject,
+    to: Literal["text", "ascii"] | Format = "text",
+    *,
+    width: int = DEFAULT_WIDTH,
+    limit: int = DEFAULT_LIMIT,
+    placing: Compilation | None = None,
+) -> str | bytes:
+    """A circuit as text; or a circuit, a device's map or a result's histogram as a file's bytes.
+
+    Args:
+        width: The characters after which a circuit is folded.
+        limit: The most operations of a circuit to draw. A warning says what is left out.
+        placing: A compilation for the device, whose qubits its map shows.
+    """
+    if not isinstance(subject, Subject):
+        raise TypeError(f"a {type(subject).__name__} cannot be drawn")
+    if to not in ("text", "ascii", *get_args(Format)):
+        raise ValueError(f"to must be text, ascii, svg, png or pdf, not {to!r}")
+    if width < LEAST_WIDTH or limit < 1:
+        raise ValueError(f"width must be at least {LEAST_WIDTH}, and limit at least 1")
+    if placing and (not isinstance(subject, Device) or placing._device != subject):
+        raise ValueError("placing must be a compilation for the device that is drawn")
+    if to != "text" and to != "ascii":
+        from ketway.ir.draw.formats import check_available, encoded
+
+        check_available(to)
+        return encoded(_panels(subject, width, limit, placing), to)
+    if isinstance(subject, Device | Result):
+        raise ValueError(f"a {type(subject).__name__} is drawn as svg, png or pdf, not as text")
+    from ketway.ir.draw.text import as_text
+
+    circuit = subject.circuit if isinstance(subject, Compilation) else subject
+    text, omission = as_text(circuit, width=width, limit=limit, is_ascii=to == "ascii")
+    _warn(omission)
+    return text
+
+
+def _panels(subject: Subject, width: int, limit: int, placing: Compilation | None) -> list[Panel]:
+    from ketway.ir.draw.figure import as_picture
+    from ketway.ir.draw.histogram import histograms
+
+    match subject:
+        case Result():
+            return histograms(subject.counts, subject.outputs, subject.backend)
+        case Device():
+            from ketway.transpile.maps.device_map import device_map
+            from ketway.transpile.maps.placement import placement_of
+
+            return device_map(subject, placing and placement_of(placing, None))
+        case Compilation():
+            from ketway.transpile.maps.placement import headline
+
+            title = headline(subject)
+            panels, omission = as_picture(subject.circuit, width=width, limit=limit, title=title)
+        case Circuit():
+            panels, omission = as_picture(subject, width=width, limit=limit)
+    _warn(omission)
+    return panels
+
+
+def _warn(omission: str) -> None:
+    if omission:
+        warnings.warn(f"{omission}; a higher limit draws more", KetwayWarning, stacklevel=3)

@@ -1,0 +1,1 @@
+"""Pictures of devices, and of where a compiled program is on one."""
