@@ -84,7 +84,7 @@ def _panels(subject: Subject, width: int, limit: int, placing: Compilation | Non
             from ketway.transpile.maps.device_map import device_map
             from ketway.transpile.maps.placement import placement_of
 
-            return device_map(subject, placing and placement_of(placing, None))
+            return device_map(subject, placement_of(placing) if placing else None)
         case Compilation():
             from ketway.transpile.maps.placement import headline
 

@@ -126,5 +126,5 @@ def _outline(shape: Path | Rectangle | Circle) -> path.Path:
         case Circle(x, y, radius):
             return path.Path.circle((x, y), radius)
         case Rectangle(x, y, width, height, radius=radius):
-            return patches.BoxStyle("round", pad=0, rounding_size=radius)(x, y, width, height, 1)
+            return patches.BoxStyle.Round(pad=0, rounding_size=radius)(x, y, width, height, 1)
     return path.Path(shape.points + shape.points[:1] * bool(shape.fill), closed=bool(shape.fill))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import Const, Expr
+from ketway.ir.classical import Bit, Const, Expr
 from ketway.ir.conditions import AllOf, IsSet, Test, as_test
 from ketway.ir.draw.boxes import Boxes
 from ketway.ir.draw.captions import Captions, angle_text, condition_text, value_text
@@ -158,7 +158,7 @@ class _Sketcher:
             return []
         return [self._gates.box(Face(f"if {condition_text(condition)}"), min(rows), min(rows))]
 
-    def _measure(self, op: Measure, consumed: set[tuple[int, object]]) -> _Parts:
+    def _measure(self, op: Measure, consumed: set[tuple[int, Bit | None]]) -> _Parts:
         yield from self._alive(op.qubits)
         together: dict[int, Mark] = {}
         for qubit, bit in zip(op.qubits, op.bits, strict=True):

@@ -17,7 +17,7 @@ _SYMBOLS = {"control": "●", "anticontrol": "○", "not": "⊕", "swap": "╳",
 _CROSSINGS = {"│─": "┼", "│═": "╪", "║─": "╫", "║═": "╬"}
 _PLAIN = {
     "-": "─", "=": "═", "|": "│", "#": "║", ":": "┊", ".": "┈", "*": "●", "o": "○", "x": "╳",
-    "+": "┼╪╫╬┌┐└┘╭╮╰╯┬┴╥╨╩", "[": "┤╡", "]": "├╞", "%": "░", ">": "»", "<": "«",
+    "+": "┼╪╫╬┌┐└┘╭╮╰╯┬┴╥╨", "v": "╩", "[": "┤╡", "]": "├╞", "%": "░", ">": "»", "<": "«",
 }  # fmt: skip
 _IN_ASCII = {fancy: plain for plain, group in _PLAIN.items() for fancy in group} | {"⊕": "X"}
 
@@ -102,7 +102,7 @@ class _Canvas:
         for x, corners in [(left, "╭╰")] * begins + [(right, "╮╯")] * ends:
             for y in range(top, bottom):
                 self._cells[y][x] = "┊"
-            self._cells[top][x], self._cells[bottom][x] = corners
+            self._cells[top][x], self._cells[bottom][x] = corners[0], corners[1]
         self._captions += [(left + 1, top, f" {title} ")] if title else []
 
     def _item(self, x: int, item: Item) -> None:

@@ -55,7 +55,11 @@ class Wires:
             self._of_part[bit] = [self.of_qubit[qubit]]
             self._of_part.setdefault(bit.variable, []).append(self.of_qubit[qubit])
         lines = _first_lines(operations)
-        own = [v for v in circuit.variables if v in lines and v not in self._of_part]
+        own = [
+            v
+            for v in dict.fromkeys([*circuit.variables, *lines])
+            if v in lines and v not in self._of_part
+        ]
         self._own = {variable: len(qubits) + index for index, variable in enumerate(own)}
 
         results = {q: captions.short(value_text(bit), _NAME_SHARE) for bit, q in kept.items()}

@@ -50,8 +50,7 @@ def _print_histogram(counts: Mapping[str, int]) -> None:
         return label, str(count), f"{count / shots:.1%}", bar
 
     rows = [
-        row(key, count, block * round(_LONGEST_BAR * count / most))
-        for key, count in shown.items()
+        row(key, count, block * round(_LONGEST_BAR * count / most)) for key, count in shown.items()
     ]
     if others:
         rows.append(row(plural(len(others), "other"), sum(others), "(--json lists them)"))

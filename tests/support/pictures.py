@@ -23,7 +23,9 @@ def numbers(element, *names):
 
 @cache
 def _font():
-    return ImageFont.truetype(Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSansMono.ttf"), 1000)
+    return ImageFont.truetype(
+        Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSansMono.ttf"), 1000
+    )
 
 
 def extent(text):

@@ -45,9 +45,8 @@ _PLAIN_COUPLER, _PLAIN_QUBIT = "#9aa5b1", "#dcebfa"
 def device_map(device: Device, placement: Placement | None = None) -> list[Panel]:
     chart = _Map(device, placement)
     couplers = "all coupled" if chart.is_complete else plural(len(chart.working), "coupler")
-    facts = (
-        f"{plural(len(device.live), 'working qubit' if device.dead else 'qubit')}, {couplers}, gates {' '.join(sorted(device.gates))}"
-    )
+    qubits = plural(len(device.live), "working qubit" if device.dead else "qubit")
+    facts = f"{qubits}, {couplers}, gates {' '.join(sorted(device.gates))}"
     body = chart.graph()
     if table := chart.table():
         body = body.beside(table, 30)
@@ -81,7 +80,7 @@ class _Map:
 
         rated = {(min(on), max(on)) for _, on in device.errors if len(on) == 2}
         is_listed = self._has_lines or (rated and len(device.live) <= _MOST_IN_TABLE)
-        pairs = device.edges if is_listed else sorted(rated) or [device.live[:2]]
+        pairs = device.edges if is_listed else sorted(rated) or [(device.live[0], device.live[1])]
         self._pair_errors = {
             p: e for p in pairs if (e := self._pair_error(p)) is not None and e < 1
         }

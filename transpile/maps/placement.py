@@ -32,7 +32,7 @@ class Placement:
     summary: str
 
 
-def placement_of(result: Compilation, source: Circuit | None) -> Placement:
+def placement_of(result: Compilation, source: Circuit | None = None) -> Placement:
     indices = range(len(result.initial_layout))
     names = [visible(name) for name in qubit_names(source, indices)] if source else []
     if not names or max(map(len, names)) > _LONGEST_NAME:
