@@ -35,7 +35,7 @@ def static_program(circuit: Circuit, vendor: str, gates: Collection[str]) -> Sta
     """A compiled circuit without its barriers and its global phase. It may use only `gates`."""
 
     def refusal(what: str, op: Operation | None = None, hint: str = "") -> Refused:
-        place = (op.place if op else None) or Place(circuit.name)
+        place = getattr(op, "place", None) or Place(circuit.name)
         return Refused(f"ketway cannot send {what} to {vendor}", place, hint)
 
     body = without_first_resets(without_scopes(circuit.body))

@@ -78,7 +78,6 @@ class Client:
                     retries={"total_max_attempts": 1},
                     connect_timeout=CONNECT_SECONDS,
                     read_timeout=REPLY_SECONDS,
-                    defaults_mode="standard",  # "auto" would ask the instance metadata service.
                 )
                 url = os.environ.get("BRAKET_ENDPOINT") if name == "braket" else None
                 self._services[name, region] = session.create_client(
@@ -124,6 +123,7 @@ def _new_session() -> Session:
     session = Session()
     session.register_component("data_loader", _loader())
     session.set_config_variable("csm_enabled", False)
+    session.set_config_variable("defaults_mode", "legacy")  # "auto" asks for instance metadata.
     if os.environ.get("AWS_EC2_METADATA_DISABLED", "").lower() != "false":
         session.get_component("credential_provider").remove("iam-role")
     return session

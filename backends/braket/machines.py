@@ -7,13 +7,17 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from ketway.backends.braket.names import maker_of, short_name
-from ketway.backends.ionq.machines import ion_trap
+from ketway.backends.ionq.machines import NATIVE_GATES, ion_trap
 from ketway.backends.vendor import Machine, Refused
 from ketway.transpile.device import Device, Feature, Pair
 
+GATES_BY_MAKER = {
+    "iqm": frozenset({"prx", "cz"}),
+    "rigetti": frozenset({"rx", "rz", "cz"}),
+    "ionq": NATIVE_GATES,
+}
 _MAX_BYTES = 5_000_000
 _MAX_GATES = {"ionq": 2_000}
-_GATES = {"iqm": frozenset({"prx", "cz"}), "rigetti": frozenset({"rx", "rz", "cz"})}
 _GATE_BENCHMARKS = ("SIMULTANEOUS_RANDOMIZED_BENCHMARKING", "RANDOMIZED_BENCHMARKING")
 _SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
@@ -33,7 +37,7 @@ def read_capabilities(arn: str, capabilities: _Json) -> Machine:
         figures = capabilities.get("provider") or {}
         device = ion_trap(name, paradigm["qubitCount"], paradigm["nativeGateSet"], figures)
     else:
-        device = _chip(name, _GATES[maker_of(arn)], paradigm)
+        device = _chip(name, GATES_BY_MAKER[maker_of(arn)], paradigm)
         device = _calibrated(device, capabilities.get("standardized") or {})
     fewest, most = capabilities["service"]["shotsRange"]
     return replace(machine_of(arn, device), min_shots=max(fewest, 1), max_shots=most)

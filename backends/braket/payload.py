@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from ketway.backends.braket.machines import GATES_BY_MAKER
 from ketway.backends.braket.names import maker_of, region_of
 from ketway.backends.static import StaticProgram, apportion, select_bits, static_program, tally
 from ketway.backends.vendor import Machine, Payload, Refused
@@ -16,17 +17,12 @@ from ketway.ir.circuit import Circuit
 KEY_TAG = "ketway-key"
 _FOLDER_VARIABLE = "AMZN_BRAKET_TASK_RESULTS_S3_URI"
 _SAMPLE_FOLDER = "s3://amazon-braket-your-bucket/tasks"
-_GATES = {
-    "iqm": ("prx", "cz"),
-    "rigetti": ("rx", "rz", "cz"),
-    "ionq": ("gpi", "gpi2", "zz", "ms"),
-}
 _IDENTITIES = {"iqm": ["prx(0.0, 0.0)"], "rigetti": ["rz(0.0)"], "ionq": ["gpi(0.0)", "gpi(0.0)"]}
 
 
 def write_task(circuit: Circuit, machine: Machine, key: str, shots: int) -> Payload:
     arn = machine.notes["arn"]
-    program = static_program(circuit, "this machine on Braket", _GATES[maker_of(arn)])
+    program = static_program(circuit, "this machine on Braket", GATES_BY_MAKER[maker_of(arn)])
     action = {
         "braketSchemaHeader": {"name": "braket.ir.openqasm.program", "version": "1"},
         "source": "".join(f"{line}\n" for line in _lines(program, maker_of(arn))),

@@ -1,7 +1,10 @@
 import subprocess
 import sys
 
+import pytest
+
 from support import smoke
+from support.standins import STAND_INS
 from support.standins.account import account_at
 
 
@@ -12,8 +15,9 @@ def test_one_paid_job_on_a_real_account(live_environment):
     assert subprocess.run(command, env=live_environment).returncode == 0
 
 
-def test_the_smoke_test_pays_for_one_job(monkeypatch):
-    with account_at("azure", monkeypatch) as account:
-        smoke.smoke_test(f"azure:{account.server.machines[0]}")
+@pytest.mark.parametrize("vendor", STAND_INS)
+def test_the_smoke_test_pays_for_one_job(vendor, monkeypatch):
+    with account_at(vendor, monkeypatch) as account:
+        smoke.smoke_test(f"{vendor}:{account.server.machines[0]}")
 
     assert [task.shots for task in account.server.tasks.values()] == [smoke.SHOTS]

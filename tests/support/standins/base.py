@@ -62,6 +62,11 @@ class Rejected(Exception):
         self.status, self.message = status, message
 
 
+def demand(holds, message):
+    if not holds:
+        raise Rejected(400, message)
+
+
 class Route(NamedTuple):
     method: str
     pattern: str

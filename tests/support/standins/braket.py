@@ -19,7 +19,7 @@ from braket.ir.openqasm import Program
 from braket.schema_common import BraketSchemaBase
 from braket.task_result import GateModelTaskResult
 
-from support.standins.base import SECRET, Rejected, Reply, Route, StandIn
+from support.standins.base import SECRET, Rejected, Reply, Route, StandIn, demand
 from support.standins.braket_machines import capabilities
 
 BUCKET = "amazon-braket-stand-in"
@@ -112,7 +112,7 @@ class BraketStandIn(StandIn):
             members = dict(zip(re.findall(r"\{(\w+)\}", uri), request.parts, strict=True))
             members |= request.json() if request.body else {}
             report = ParamValidator().validate(members, operation.input_shape)
-            _demand(not report.has_errors(), report.generate_report())
+            demand(not report.has_errors(), report.generate_report())
             reply = {k: v for k, v in handler(region, **members).items() if v is not None}
             report = ParamValidator().validate(reply, operation.output_shape)
             assert not report.has_errors(), report.generate_report()
@@ -146,25 +146,24 @@ class BraketStandIn(StandIn):
     def _send(self, region, **request):
         for task in self.tasks.values() if self.remembers_tokens else ():
             if task.key == request["clientToken"]:
-                _demand(task.request == request, "The token was used for another request")
-                return self._summary(task, "quantumTaskArn")
+                demand(task.request == request, "The token was used for another request")
+                return {"quantumTaskArn": _arn(task)}
         arn, shots = request["deviceArn"], request["shots"]
-        _demand(arn in self._devices(region), f"There is no {arn} in {region}")
-        _demand(request["outputS3Bucket"] == BUCKET, "The caller has no access to the bucket")
+        demand(arn in self._devices(region), f"There is no {arn} in {region}")
+        demand(request["outputS3Bucket"] == BUCKET, "The caller has no access to the bucket")
         fewest, most = self.capabilities[arn]["service"]["shotsRange"]
-        _demand(fewest <= shots <= most, f"Shots must be between {fewest} and {most}")
+        demand(fewest <= shots <= most, f"Shots must be between {fewest} and {most}")
         program = BraketSchemaBase.parse_raw_schema(request["action"])
         _check_program(program.source, self.capabilities[arn])
         result = _simulate(program.source, shots - self.failed_shots)
         task = self.create(
             key=request["clientToken"], machine=arn, shots=shots, request=request, result=result
         )
-        return self._summary(task, "quantumTaskArn")
+        return {"quantumTaskArn": _arn(task)}
 
-    def _summary(self, task, *only):
-        region = task.machine.split(":")[3]
-        summary = {
-            "quantumTaskArn": f"arn:aws:braket:{region}:123456789012:quantum-task/{task.id}",
+    def _summary(self, task):
+        return {
+            "quantumTaskArn": _arn(task),
             "status": _WORDS[task.state],
             "deviceArn": task.machine,
             "shots": task.shots,
@@ -173,7 +172,6 @@ class BraketStandIn(StandIn):
             "createdAt": task.created.isoformat(),
             "tags": task.request.get("tags", {}),
         }
-        return {key: summary[key] for key in only or summary}
 
     def _find(self, region, filters, nextToken=None):
         tasks = [task for task in self.tasks.values() if f":{region}:" in task.machine]
@@ -190,7 +188,7 @@ class BraketStandIn(StandIn):
 
     def _task_in(self, region, arn):
         task = self.task(arn.rpartition("/")[2])
-        _demand(f":{region}:" in task.machine, f"The task is not in {region}")
+        demand(f":{region}:" in task.machine, f"The task is not in {region}")
         return task
 
     def _status(self, region, quantumTaskArn):
@@ -224,9 +222,12 @@ class BraketStandIn(StandIn):
             checked = GateModelTaskResult(**result, measurementProbabilities=chances)
         else:  # Only one row is checked, as the schema is slow over thousands.
             checked = GateModelTaskResult(**result, measurements=[list(rows[0])])
-            checked.measurements = None
         measurements = None if self.gives_probabilities else [list(map(int, row)) for row in rows]
         return Reply(json.loads(checked.json()) | {"measurements": measurements})
+
+
+def _arn(task):
+    return f"arn:aws:braket:{task.machine.split(':')[3]}:123456789012:quantum-task/{task.id}"
 
 
 @cache
@@ -239,15 +240,10 @@ def _simulate(source, shots):
     return StateVectorSimulator().run_openqasm(Program(source=source), shots=shots)
 
 
-def _demand(holds, message):
-    if not holds:
-        raise Rejected(400, message)
-
-
 def _check_program(source, machine):
     """The rules of a verbatim box, none of which the simulator holds a program to."""
     program = _VERBATIM.fullmatch(source)
-    _demand(program, "Expected one register, a verbatim box with gates in it, then measurements")
+    demand(program, "Expected one register, a verbatim box with gates in it, then measurements")
     used = set()
     for line in program["gates"].splitlines():
         name, angles, operands = re.fullmatch(r"(\w+)(?:\((.*)\))? (\$.*);", line).groups()
@@ -255,29 +251,29 @@ def _check_program(source, machine):
         _check_gate(name, [float(a) for a in angles.split(",")] if angles else [], qubits, machine)
         used.update(qubits)
     measured = re.findall(r"\$(\d+)", program["measurements"])
-    _demand(len(set(measured)) == len(measured), "A qubit is measured twice")
-    _demand(used.issuperset(measured), "A measured qubit is not in the box")
+    demand(len(set(measured)) == len(measured), "A qubit is measured twice")
+    demand(used.issuperset(measured), "A measured qubit is not in the box")
     if machine["paradigm"]["connectivity"]["fullyConnected"]:
         every = {str(qubit) for qubit in range(len(used))}
-        _demand(set(measured) == used == every, "Every qubit from 0 up must be measured")
+        demand(set(measured) == used == every, "Every qubit from 0 up must be measured")
 
 
 def _check_gate(name, angles, qubits, machine):
     paradigm = machine["paradigm"]
-    _demand(name in map(str.lower, paradigm["nativeGateSet"]), f"{name} is not a native gate")
+    demand(name in map(str.lower, paradigm["nativeGateSet"]), f"{name} is not a native gate")
     if name == "rx":
-        _demand(abs(angles[0]) in (math.pi / 2, math.pi), f"rx({angles[0]}) is not native")
+        demand(abs(angles[0]) in (math.pi / 2, math.pi), f"rx({angles[0]}) is not native")
     if name in ("zz", "ms"):
-        _demand(0 <= angles[-1] <= math.pi / 2, f"The angle {angles[-1]} is outside 0 to pi/2")
+        demand(0 <= angles[-1] <= math.pi / 2, f"The angle {angles[-1]} is outside 0 to pi/2")
     if paradigm["connectivity"]["fullyConnected"]:
-        _demand(max(map(int, qubits)) < paradigm["qubitCount"], f"No such qubit: {qubits}")
+        demand(max(map(int, qubits)) < paradigm["qubitCount"], f"No such qubit: {qubits}")
         return
     graph, figures = paradigm["connectivity"]["connectivityGraph"], machine["standardized"]
-    _demand(graph.keys() >= set(qubits), f"No such qubit: {qubits}")
+    demand(graph.keys() >= set(qubits), f"No such qubit: {qubits}")
     if len(qubits) == 2:
-        _demand(qubits[1] in graph[qubits[0]], f"{qubits} are not coupled")
+        demand(qubits[1] in graph[qubits[0]], f"{qubits} are not coupled")
         pair = figures["twoQubitProperties"]["-".join(sorted(qubits, key=int))]
         fidelities = pair["twoQubitGateFidelity"]
     else:
         fidelities = figures["oneQubitProperties"][qubits[0]]["oneQubitFidelity"]
-    _demand(all(each.get("standardError") != 1 for each in fidelities), f"{qubits}: out of service")
+    demand(all(each.get("standardError") != 1 for each in fidelities), f"{qubits}: out of service")

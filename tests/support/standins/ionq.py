@@ -2,11 +2,12 @@
 
 import uuid
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 from ionq_core import gates, models
 
-from support.standins.base import SECRET, Rejected, Reply, Route, StandIn
+from support.standins.base import SECRET, Rejected, Reply, Route, StandIn, demand
 
 _WORDS = {
     "queued": "ready",
@@ -61,7 +62,9 @@ class IonqStandIn(StandIn):
         self.newest_first = True
 
     def environment(self):
-        return {"IONQ_API_KEY": SECRET, "IONQ_API_URL": f"{self.url}/v0.4"}
+        # Loading the usual certificates, which plain HTTP never uses, is most of a client's cost.
+        no_certificates = {"SSL_CERT_FILE": "", "SSL_CERT_DIR": str(Path(__file__).parent)}
+        return {"IONQ_API_KEY": SECRET, "IONQ_API_URL": f"{self.url}/v0.4"} | no_certificates
 
     def authorised(self, request):
         return request.headers["Authorization"] == f"apiKey {SECRET}"
@@ -99,17 +102,17 @@ class IonqStandIn(StandIn):
         raise Rejected(404, f"No backend {name}")
 
     def _send(self, request):
-        _demand(request.headers["Content-Type"] == "application/json", "The body must be JSON")
+        demand(request.headers["Content-Type"] == "application/json", "The body must be JSON")
         try:
             job = models.CircuitJobCreationPayload.from_dict(request.json())
         except (KeyError, TypeError, ValueError) as error:
             raise Rejected(400, f"Invalid job: {error!r}") from None
         backend, circuit = self._in_service(job.backend), job.input_
-        _demand(isinstance(circuit, models.NativeCircuitInput), "The gates must be native")
-        _demand(circuit.circuit, "The circuit is empty")
-        _demand(0 < circuit.qubits <= backend["qubits"], "Too many qubits")
-        _demand(0 < job.shots <= 10_000, "Too many shots")
-        _demand(job.settings.error_mitigation.debiasing is False, "Debiasing would be on")
+        demand(isinstance(circuit, models.NativeCircuitInput), "The gates must be native")
+        demand(circuit.circuit, "The circuit is empty")
+        demand(0 < circuit.qubits <= backend["qubits"], "Too many qubits")
+        demand(0 < job.shots <= 10_000, "Too many shots")
+        demand(job.settings.error_mitigation.debiasing is False, "Debiasing would be on")
         for gate in circuit.circuit:
             self._check(gate, backend, circuit.qubits)
         chances = _simulate(circuit)
@@ -123,21 +126,23 @@ class IonqStandIn(StandIn):
         return Reply(models.JobCreationResponse(task.id, "submitted", None).to_dict(), 201)
 
     def _check(self, gate, backend, width):
-        _demand(gate.gate in backend["supported_native_gates"], f"{gate.gate} is not native")
+        demand(gate.gate in backend["supported_native_gates"], f"{gate.gate} is not native")
         qubits, phases = _qubits(gate), _phases(gate)
-        _demand(len(set(qubits)) == len(qubits) and set(qubits) <= set(range(width)), "Bad targets")
-        _demand(all(-1 <= phase <= 1 for phase in phases), "A phase is beyond one turn")
+        demand(len(set(qubits)) == len(qubits) and set(qubits) <= set(range(width)), "Bad targets")
+        demand(all(-1 <= phase <= 1 for phase in phases), "A phase is beyond one turn")
         if len(qubits) == 2:
-            _demand(0 <= gate.angle <= 0.25, f"The angle {gate.angle} is outside 0 to 0.25")
+            demand(0 <= gate.angle <= 0.25, f"The angle {gate.angle} is outside 0 to 0.25")
             pairs = self.characterization.get("connectivity")
-            _demand(not pairs or sorted(qubits) in map(sorted, pairs), f"{qubits} are not coupled")
+            demand(not pairs or sorted(qubits) in map(sorted, pairs), f"{qubits} are not coupled")
 
     def _job(self, task, model):
         is_done = task.state == "done"
-        names = [f"ionq.result.{name}" for name in self.formats]
+        is_ideal = task.machine == "simulator"
+        formats = [name for name in self.formats if "probabilities" in name or not is_ideal]
+        names = [f"ionq.result.{name}" for name in formats]
         results = {
             name: {"id": artifact, "format": name, "media_type": "application/json"}
-            for name, artifact in zip(names, self.formats, strict=True)
+            for name, artifact in zip(names, formats, strict=True)
         }
         failure = {"code": "QuantumComputerError", "message": "An ion was lost"}
         job = dict.fromkeys(_UNSET) | {
@@ -179,13 +184,8 @@ class IonqStandIn(StandIn):
 
     def _cancel(self, request):
         task = self.task(request.parts[0])
-        _demand(task.cancel(), "The job has finished")
+        demand(task.cancel(), "The job has finished")
         return Reply(models.JobCanceledResponse(task.id, "canceled").to_dict())
-
-
-def _demand(holds, message):
-    if not holds:
-        raise Rejected(400, message)
 
 
 def _qubits(gate):
