@@ -72,9 +72,16 @@ class Job:
         points = self._ledger.record(self.id).sweep
         return None if points is None else [dict(point) for point in points]
 
-    def status(self) -> str:
+    def status(self) -> TaskState:
         """The job's state. If the vendor cannot be reached, the last known, with a warning."""
-        return self._look((Busy, Unanswered))
+        is_attended = False
+        try:
+            is_attended = self._carrier.refresh()
+        except (Busy, Unanswered) as error:
+            message = f"job {self.id} may have moved on: {error.message}"
+            warnings.warn(message, KetwayWarning, stacklevel=2)
+        state = self._last_state()
+        return "sending" if is_attended and state in UNDELIVERED else state
 
     def result(self, *, timeout: float | None = None, partial: bool = False) -> Result:
         """Waits for the job, for at most `timeout` seconds.
@@ -97,12 +104,12 @@ class Job:
             return [simulated(self._ledger, self._entry, task) for task in tasks]
         return merged(self._ledger, self._entry, tasks, self._vendor)
 
-    def cancel(self) -> str:
+    def cancel(self) -> TaskState:
         """Stops whatever has not ended, and returns the state. A vendor may take a while."""
-        if state_of(self._ledger.tasks(self.id)) not in _ENDED:
+        if self._last_state() not in _ENDED:
             self._ledger.cancel(self.id)
             self._carrier.refresh(waits_for_sender=True)
-        return state_of(self._ledger.tasks(self.id))
+        return self._last_state()
 
     def resume(self, *, resend_unknown: bool = False) -> None:
         """Sends what is `unsent`. With `resend_unknown`, also what may be paid for already."""
@@ -119,26 +126,19 @@ class Job:
             return Local(self._ledger, self._entry)
         return Courier(self._ledger, self._entry, self._vendor)
 
-    def _look(self, excused: tuple[type[KetwayError], ...]) -> TaskState:
-        is_attended = False
-        try:
-            is_attended = self._carrier.refresh()
-        except excused as error:
-            message = f"job {self.id} may have moved on: {error.message}"
-            warnings.warn(message, KetwayWarning, stacklevel=3)
-        state = state_of(self._ledger.tasks(self.id))
-        return "sending" if is_attended and state in UNDELIVERED else state
+    def _last_state(self) -> TaskState:
+        return state_of(self._ledger.tasks(self.id))
 
     def _wait(self, timeout: float, partial: bool) -> TaskState:
         pace = {"longest_pause": _LONGEST_PAUSE_FOR_AER} if self._vendor_name == AER else {}
         for _ in turns(timeout=timeout, **pace):
             try:
-                state = self._look((Busy, Unanswered))
+                state = self.status()
             except Refused as error:
                 if not partial:
                     raise
                 warnings.warn(error.message, KetwayWarning, stacklevel=3)
-                return state_of(self._ledger.tasks(self.id))
+                return self._last_state()
             if state not in ("sending", *UNDER_WAY):
                 break
         return state
@@ -158,11 +158,10 @@ class Job:
         try:
             yield
         except (KetwayError, KeyboardInterrupt) as stop:
-            state = state_of(self._ledger.tasks(self.id))
+            state = self._last_state()
             way_on = advice(self.id, "unknown" if state == "sending" else state)
             if isinstance(stop, KetwayError):
-                raise KetwayError(
-                    stop.message, stop.place, f"{stop.hint}\n{way_on}".strip()
-                ) from None
+                hint = f"{stop.hint}\n{way_on}".strip()
+                raise KetwayError(stop.message, stop.place, hint) from None
             stop.add_note(way_on)
             raise
