@@ -11,7 +11,7 @@ import tomllib
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ketway.ir.errors import KetwayError, Place, suggestion
@@ -36,7 +36,7 @@ class Entry:
     """A good value for each key of the format, for hints."""
 
     def __getitem__(self, key: str | int) -> Entry:
-        return replace(self, value=self.value[key], path=(*self.path, key))
+        return Entry(self.value[key], (*self.path, key), self.file, self.text, self.examples)
 
     @property
     def key(self) -> str:

@@ -10,6 +10,7 @@ import hashlib
 import json
 import os
 import time
+import zlib
 from collections.abc import Mapping, Set
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
@@ -34,7 +35,7 @@ class Cache:
         self._read_only = read_only
         self._code = installed_code()
         self._fingerprint = cache(fingerprint)
-        self._devices: dict[int, str] = {}
+        self._hashes: dict[int, str] = {}
 
     def get(self, artefact: Artefact) -> Product | None:
         program = artefact.program
@@ -46,8 +47,8 @@ class Cache:
         if entry is None:
             return None
         head, _, content = entry.partition(b"\n")
-        figures, warnings = json.loads(head)
-        return Product(content, figures, warnings, inputs)
+        sha256, figures, warnings = json.loads(head)
+        return Product(content, sha256, figures, warnings, inputs)
 
     def put(self, artefact: Artefact, product: Product) -> None:
         """Raises `KetwayError` or `OSError` if the folder cannot be written."""
@@ -55,7 +56,7 @@ class Cache:
             return
         self._folder.mkdir(parents=True, exist_ok=True)
         program, inputs = artefact.program, product.inputs
-        head = json.dumps([product.figures, product.warnings]).encode()
+        head = json.dumps([product.sha256, product.figures, product.warnings]).encode()
         self._write(self._artefact_key(artefact, inputs), head + b"\n" + product.content)
         self._write(
             self._program_key(program, inputs[program.path]), json.dumps([*inputs]).encode()
@@ -69,14 +70,21 @@ class Cache:
                     file.unlink()
 
     def _program_key(self, program: Program, source: str | None) -> str:
-        return _key(self._code, program.path, source, program.entry, program.recipe.parameters)
+        recipe = program.recipe
+        return _key(self._code, program.path, source, program.entry, self._hash(recipe.parameters))
 
     def _artefact_key(self, artefact: Artefact, inputs: Inputs) -> str:
-        program, device = artefact.program, artefact.program.recipe.devices[artefact.device]
-        if id(device) not in self._devices:
-            self._devices[id(device)] = _key(device)
-        made_with = self._devices[id(device)], program.recipe.options, artefact.format
+        program, recipe = artefact.program, artefact.program.recipe
+        made_with = map(
+            self._hash, [recipe.devices[artefact.device], recipe.options, artefact.format]
+        )
         return _key(self._program_key(program, inputs[program.path]), inputs, *made_with)
+
+    def _hash(self, part: object) -> str:
+        """Of a part of a recipe, which many artefacts share."""
+        if id(part) not in self._hashes:
+            self._hashes[id(part)] = _key(_spelt(part))
+        return self._hashes[id(part)]
 
     def _read(self, key: str) -> bytes | None:
         try:
@@ -94,11 +102,11 @@ class Cache:
 
 
 def _checksum(data: bytes) -> bytes:
-    return hashlib.sha256(data).hexdigest().encode()
+    return b"%08x" % zlib.crc32(data)
 
 
 def _key(*parts: object) -> str:
-    return _checksum(_spelt(parts).encode()).decode()
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
 def _spelt(value: Any) -> str:

@@ -9,7 +9,14 @@ from functools import cache
 from pathlib import Path, PurePath
 
 from ketway.building.inputs import version
-from ketway.building.manifest import FILE_NAME, Manifest, Record, read_manifest, sha256
+from ketway.building.manifest import (
+    FILE_NAME,
+    Manifest,
+    Record,
+    read_manifest,
+    sha256,
+    without_crlf,
+)
 from ketway.building.plan import Artefact
 from ketway.building.produce import Outcome
 from ketway.building.project import BUDGETS
@@ -36,9 +43,9 @@ class OutputFolder:
         """A fault for each thing that `update` would change."""
         records = self._records(outcomes)
         faults = [
-            self._fault(file, self._staleness(file, record), _REBUILD)
-            for file, record in records.items()
-            if _hash_of(self._path / file) != record["sha256"]
+            self._fault(a.file, self._staleness(a.file, records[a.file]), _REBUILD)
+            for a, product in _products(outcomes)
+            if not _has_content(self._path / a.file, product.content)
         ]
         faults += [
             self._fault(file, "this artefact is stale: nothing builds it any more", _REBUILD)
@@ -74,7 +81,7 @@ class OutputFolder:
         faults = []
         for artefact, product in _products(outcomes):
             file, path = artefact.file, self._path / artefact.file
-            if _hash_of(path) == records[file]["sha256"]:
+            if _has_content(path, product.content):
                 continue
             is_ours = file in self._listed and path.is_file() and not path.is_symlink()
             if is_ours or not os.path.lexists(path):
@@ -102,7 +109,7 @@ class OutputFolder:
         # Where a file outside the project lies differs from machine to machine.
         paths = sorted(path for path in product.inputs if not os.path.isabs(path))
         return {
-            "sha256": sha256(product.content),
+            "sha256": product.sha256,
             "source": program.path,
             "entry": program.entry,
             "parameters": program.recipe.parameters,
@@ -118,9 +125,7 @@ class OutputFolder:
         return Manifest(version(), {f: self._listed[f] for f in failed & {*self._listed}} | made)
 
     def _holds(self, manifest: Manifest) -> bool:
-        if not self._before:
-            return not manifest.records
-        return _hash_of(self._path / FILE_NAME) == sha256(manifest.text().encode())
+        return manifest.same_as(self._before) if self._before else not manifest.records
 
     def _orphans(self, outcomes: Mapping[Artefact, Outcome]) -> list[str]:
         files = self._listed.keys() - {artefact.file for artefact in outcomes}
@@ -149,6 +154,10 @@ class OutputFolder:
 
 def _products(outcomes: Mapping[Artefact, Outcome]) -> Iterator[tuple[Artefact, Product]]:
     return ((a, outcome) for a, outcome in outcomes.items() if isinstance(outcome, Product))
+
+
+def _has_content(path: Path, content: bytes) -> bool:
+    return path.is_file() and without_crlf(path.read_bytes()) == without_crlf(content)
 
 
 def _hash_of(path: str | Path) -> str | None:

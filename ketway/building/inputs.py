@@ -42,7 +42,12 @@ class Watcher:
         self.inputs: Inputs = {source: fingerprint(source)}
         self._root = os.getcwd()
         self._beside_source = os.path.dirname(os.path.abspath(source))
-        folders = [*_installed_folders(), sysconfig.get_path("stdlib"), "/proc", "/sys"]
+        folders: list[str | Path] = [
+            *_installed_folders(),
+            sysconfig.get_path("stdlib"),
+            "/proc",
+            "/sys",
+        ]
         folders += map(_folder, ["ketway", *(f"ketway.{name}" for name in _OWN_PACKAGES)])
         self._ignored = tuple(os.path.join(os.path.realpath(folder), "") for folder in folders)
         self._is_busy = False
@@ -93,6 +98,7 @@ def own_version() -> str:
     return f"{version()} ({_hash(map(fingerprint, files))[:12]})"
 
 
+@cache
 def version() -> str:
     from importlib import metadata
 

@@ -23,11 +23,16 @@ _CONFLICT = re.compile(
 )
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Manifest:
     ketway: str
     records: dict[str, Record]
     """By path in the output folder."""
+    has_conflicts: bool = False
+
+    def same_as(self, other: Manifest) -> bool:
+        """As JSON, in which 1 is not `true`, and a tuple is a list."""
+        return json.dumps(vars(self), sort_keys=True) == json.dumps(vars(other), sort_keys=True)
 
     def text(self) -> str:
         artefacts = dict(sorted(self.records.items()))
@@ -43,8 +48,10 @@ def read_manifest(folder: Path) -> Manifest | None:
     if not file.exists():
         return None
     text = Source.read(file).text
+    if "\n<<<<<<<" not in text:
+        return _parse(text, str(file))
     ours, theirs = (_parse(_CONFLICT.sub(side, text), str(file)) for side in (r"\1", r"\2"))
-    return Manifest(ours.ketway, theirs.records | ours.records)
+    return Manifest(ours.ketway, theirs.records | ours.records, has_conflicts=True)
 
 
 def _parse(text: str, file: str) -> Manifest:
@@ -82,7 +89,7 @@ def is_output_folder(folder: Path) -> bool:
 
 def without_crlf(content: bytes) -> bytes:
     """Undoes what git may do to a text file that it checks out on Windows."""
-    return content if b"\0" in content else content.replace(b"\r\n", b"\n")
+    return content.replace(b"\r\n", b"\n") if b"\r" in content and b"\0" not in content else content
 
 
 def sha256(content: bytes) -> str:

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ketway.building.inputs import Inputs, Watcher
+from ketway.building.manifest import sha256
 from ketway.formats import Format, joined
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
@@ -43,6 +44,7 @@ class Product:
     """An artefact's content, and what is known of it."""
 
     content: bytes
+    sha256: str
     figures: dict[str, Any]
     warnings: list[str]
     inputs: Inputs
@@ -93,7 +95,8 @@ def _product(reading: Reading, result: Compilation, earlier: list[str], form: Fo
         content = joined(form.render(result.circuit))
         if result.proof:
             figures["verification"]["text"] = form.check(result.circuit, content)
-    return Product(content, figures, [*reading.warnings, *earlier, *cautions], reading.inputs)
+    cautions = [*reading.warnings, *earlier, *cautions]
+    return Product(content, sha256(content), figures, cautions, reading.inputs)
 
 
 def _qubits(result: Compilation) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -51,8 +52,7 @@ def run_here(
                     running[key] = process, receiver
                 except (BrokenPipeError, EOFError):
                     yield key, KetwayError("the worker died as it started")
-            ends = {end: key for key, (p, pipe) in running.items() for end in (pipe, p.sentinel)}
-            for key in {ends[end] for end in (wait(ends) if ends else ())}:
+            for key in _finished(running) if running else ():
                 result = _result(*running[key])
                 _end(*running.pop(key))
                 yield key, result
@@ -82,6 +82,7 @@ def _context() -> Any:
 
 def _work(sender: Connection, task: Callable[..., object], arguments: tuple[Any, ...]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()
     threading.Thread(target=_end_with_parent, daemon=True).start()
     result = task(*arguments)
     sys.stderr.flush()
@@ -92,6 +93,13 @@ def _end_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
+
+
+def _finished(running: Mapping[Key, tuple[BaseProcess, Connection]]) -> list[Key]:
+    """Waits for at least one to answer or die."""
+    ends = {key: (process.sentinel, receiver) for key, (process, receiver) in running.items()}
+    ready = set(wait([end for pair in ends.values() for end in pair]))
+    return [key for key, pair in ends.items() if not ready.isdisjoint(pair)]
 
 
 def _result(process: BaseProcess, receiver: Connection) -> Any:

@@ -70,7 +70,7 @@ def working(activity: str, *, total: int | None = None) -> Iterator[Callable[[],
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-    columns = activity, BarColumn(), *([MofNCompleteColumn()] if total else []), TimeElapsedColumn()
+    columns = activity, BarColumn(), MofNCompleteColumn() if total else "", TimeElapsedColumn()
     console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
         task = progress.add_task(activity, total=total)

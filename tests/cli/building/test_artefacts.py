@@ -44,8 +44,9 @@ def test_the_file_in_the_help_builds_what_the_manifest_says(ketway):
 
 
 def test_the_sample_builds_the_examples_and_the_manual_names_every_key(ketway):
-    shutil.copytree(ROOT / "examples", "examples")
-    shutil.copy(ROOT / "configs" / "ketway.toml", "examples")
+    Path("examples").mkdir()
+    for file in "configs/ketway.toml", "examples/adder.qasm", "examples/teleport.qml":
+        shutil.copy(ROOT / file, "examples")
 
     result = ketway("build examples")
 
