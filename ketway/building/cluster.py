@@ -52,11 +52,11 @@ def _check_versions(client: Any) -> None:
     try:
         versions = {"the scheduler": client.run_on_scheduler(own_version)}
         versions |= {f"the worker {at}": found for at, found in client.run(own_version).items()}
-    except (ImportError, AttributeError) as error:
-        raise KetwayError(f"the cluster lacks this ketway: {error}", hint=_SAME_KETWAY) from None
     except OSError:
         # A worker was lost just now. Each task checks the version of the one that it is given to.
         return
+    except Exception as error:
+        raise KetwayError(f"the cluster lacks this ketway: {error}", hint=_SAME_KETWAY) from None
     for who, theirs in versions.items():
         _check_version(who, theirs, own_version())
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from functools import partial
 
@@ -17,7 +17,11 @@ Outcome = tasks.Product | KetwayError
 
 
 def produce(
-    artefacts: Iterable[Artefact], *, processes: int | None, scheduler: str | None
+    artefacts: Iterable[Artefact],
+    *,
+    processes: int | None,
+    scheduler: str | None,
+    on_reading: Callable[[], None],
 ) -> Generator[tuple[Artefact, Outcome]]:
     """Each artefact as it is finished. Closing this stops the workers."""
     wanted: dict[Program, dict[str, list[Artefact]]] = defaultdict(lambda: defaultdict(list))
@@ -28,6 +32,7 @@ def produce(
     to_make = {}
     with closing(run_here(tasks.read, to_read, processes=processes)) as readings:
         for program, reading in readings:
+            on_reading()
             for device, batch in wanted[program].items():
                 if isinstance(reading, KetwayError):
                     yield from ((artefact, _placed(reading, program)) for artefact in batch)

@@ -60,8 +60,13 @@ def _make(
 ) -> dict[Artefact, Outcome]:
     """Each goes into the cache at once, so that an interrupted build loses little."""
     outcomes = {}
-    results = produce(artefacts, processes=jobs, scheduler=scheduler)
-    with working("building", total=len(artefacts)) as advance, closing(results):
+    steps = len({artefact.program for artefact in artefacts}) + len(artefacts)
+    with (
+        working("building", total=steps) as advance,
+        closing(
+            produce(artefacts, processes=jobs, scheduler=scheduler, on_reading=advance)
+        ) as results,
+    ):
         for artefact, outcome in results:
             outcomes[artefact] = outcome
             advance()

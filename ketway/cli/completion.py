@@ -25,6 +25,15 @@ def device_names(ctx: click.Context, param: click.Parameter, typed: str) -> list
     return starting_with(typed, example_names()) or files(ctx, param, typed)
 
 
+def backend_names(_: click.Context, __: click.Parameter, typed: str) -> list[CompletionItem]:
+    """Those that are known without asking a vendor."""
+    from ketway.backends.catalogue import AER, vendor_names
+    from ketway.transpile.device_catalogue import builtin_names
+
+    noisy = [f"{AER}:{name}" for name in builtin_names() if ":" in typed]
+    return starting_with(typed, [AER, *noisy, *(f"{vendor}:" for vendor in vendor_names())])
+
+
 def starting_with(typed: str, names: Iterable[str]) -> list[CompletionItem]:
     return [CompletionItem(name) for name in names if name.startswith(typed)]
 

@@ -68,9 +68,9 @@ def working(activity: str, *, total: int | None = None) -> Iterator[Callable[[],
         yield lambda: None
         return
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
-    columns = activity, BarColumn(), MofNCompleteColumn() if total else "", TimeElapsedColumn()
+    columns = activity, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
         task = progress.add_task(activity, total=total)

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from ketway.backends.catalogue import AER
+from ketway.cli.completion import backend_names
 from ketway.cli.messages import say, working
 from ketway.cli.options import examples
 from ketway.cli.ordering import job_for, order_of, order_options, plan_aloud
@@ -24,6 +25,7 @@ from ketway.running import simulate_here
 )
 @click.option(
     "--backend",
+    shell_complete=backend_names,
     metavar="B",
     default=AER,
     show_default=True,

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from ketway.cli.completion import backend_names
 from ketway.cli.messages import working
 from ketway.cli.options import examples
 from ketway.cli.ordering import job_for, order_of, order_options, payloads_aloud, plan_aloud
@@ -25,7 +26,13 @@ def _check_key(_: click.Context, __: click.Parameter, key: str | None) -> str | 
         "ketway submit tilt.qasm --backend aer --sweep theta=0,pi/2,pi",
     )
 )
-@click.option("--backend", metavar="B", required=True, help="aer, aer:DEVICE or VENDOR:DEVICE.")
+@click.option(
+    "--backend",
+    metavar="B",
+    required=True,
+    shell_complete=backend_names,
+    help="aer, aer:DEVICE or VENDOR:DEVICE.",
+)
 @click.option("--key", metavar="K", callback=_check_key, help="Repeating it returns the first job.")
 @click.option("--dry-run", "is_dry", is_flag=True, help="Print the payloads, and send nothing.")
 @click.option("--json", "as_json", is_flag=True, help="Print an object with the id.")

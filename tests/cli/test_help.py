@@ -55,6 +55,7 @@ def offered(shell, line):
         ("ketway transpile a.qasm --to qi", [("plain", "qir"), ("plain", "qir-bc")]),
         ("ketway transpile a.qasm --device hea", [("plain", "heavy-hex")]),
         ("ketway devices gr", [("plain", "grid:5x4")]),
+        ("ketway run a.qasm --backend aer:hea", [("plain", "aer:heavy-hex")]),
         ("ketway devices ke", [("file", "ke")]),
     ],
 )
