@@ -21,7 +21,7 @@ from typing import Any
 from ketway.building.inputs import Inputs, fingerprint, installed_code
 from ketway.building.plan import Artefact, Program
 from ketway.building.tasks import Product
-from ketway.cli.output import Destination
+from ketway.ir.destination import Destination
 
 FORMAT_VERSION = 1
 _SECONDS_KEPT_UNUSED = 30 * 24 * 3600
@@ -58,9 +58,8 @@ class Cache:
         program, inputs = artefact.program, product.inputs
         head = json.dumps([product.sha256, product.figures, product.warnings]).encode()
         self._write(self._artefact_key(artefact, inputs), head + b"\n" + product.content)
-        self._write(
-            self._program_key(program, inputs[program.path]), json.dumps([*inputs]).encode()
-        )
+        paths = json.dumps(list(inputs)).encode()
+        self._write(self._program_key(program, inputs[program.path]), paths)
 
     def prune(self) -> None:
         """Removes what no build has used for a month."""
@@ -75,10 +74,11 @@ class Cache:
 
     def _artefact_key(self, artefact: Artefact, inputs: Inputs) -> str:
         program, recipe = artefact.program, artefact.program.recipe
-        made_with = map(
-            self._hash, [recipe.devices[artefact.device], recipe.options, artefact.format]
-        )
-        return _key(self._program_key(program, inputs[program.path]), inputs, *made_with)
+        parts = recipe.devices[artefact.device], recipe.options, artefact.format
+        # From another checkout, the same program may reach other files outside the project.
+        checkout = os.getcwd() if any(map(os.path.isabs, inputs)) else None
+        program_key = self._program_key(program, inputs[program.path])
+        return _key(program_key, inputs, checkout, *map(self._hash, parts))
 
     def _hash(self, part: object) -> str:
         """Of a part of a recipe, which many artefacts share."""

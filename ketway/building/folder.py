@@ -21,7 +21,7 @@ from ketway.building.plan import Artefact
 from ketway.building.produce import Outcome
 from ketway.building.project import BUDGETS
 from ketway.building.tasks import Product
-from ketway.cli.output import Destination
+from ketway.ir.destination import Destination
 from ketway.ir.errors import KetwayError, Place
 
 _REBUILD = "Run 'ketway build'."

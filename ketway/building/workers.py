@@ -10,6 +10,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Hashable, Mapping
+from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
@@ -86,7 +87,8 @@ def _work(sender: Connection, task: Callable[..., object], arguments: tuple[Any,
     threading.Thread(target=_end_with_parent, daemon=True).start()
     result = task(*arguments)
     sys.stderr.flush()
-    sender.send(result)
+    with suppress(BrokenPipeError):
+        sender.send(result)
 
 
 def _end_with_parent() -> None:
@@ -103,11 +105,9 @@ def _finished(running: Mapping[Key, tuple[BaseProcess, Connection]]) -> list[Key
 
 
 def _result(process: BaseProcess, receiver: Connection) -> Any:
-    try:
+    with suppress(EOFError, OSError):
         if receiver.poll():
             return receiver.recv()
-    except (EOFError, OSError):
-        pass
     process.join()
     status = process.exitcode or 0
     if status >= 0:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from ketway.building.cache import Cache
@@ -61,12 +62,8 @@ def _make(
     """Each goes into the cache at once, so that an interrupted build loses little."""
     outcomes = {}
     steps = len({artefact.program for artefact in artefacts}) + len(artefacts)
-    with (
-        working("building", total=steps) as advance,
-        closing(
-            produce(artefacts, processes=jobs, scheduler=scheduler, on_reading=advance)
-        ) as results,
-    ):
+    start = partial(produce, artefacts, processes=jobs, scheduler=scheduler)
+    with working("building", total=steps) as advance, closing(start(on_reading=advance)) as results:
         for artefact, outcome in results:
             outcomes[artefact] = outcome
             advance()

@@ -9,7 +9,7 @@ import click
 from ketway.cli import completion
 from ketway.cli.messages import say, say_error, say_warning
 from ketway.cli.options import examples
-from ketway.cli.output import STANDARD_STREAM
+from ketway.ir.destination import STANDARD_STREAM
 from ketway.ir.errors import KetwayError, plural
 from ketway.ir.source import read_bytes, read_stream
 from ketway.loading import find_faults, load, script_named

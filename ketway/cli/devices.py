@@ -11,8 +11,9 @@ from ketway.backends.catalogue import AER, names_backend, vendor_names
 from ketway.cli.compiling import load_device
 from ketway.cli.completion import device_names, files
 from ketway.cli.options import examples
-from ketway.cli.output import Destination, print_table
+from ketway.cli.output import print_table
 from ketway.cli.plots import format_of
+from ketway.ir.destination import Destination
 from ketway.transpile.device import Device
 from ketway.transpile.device_catalogue import builtin_names
 

@@ -14,8 +14,8 @@ import click
 
 import ketway
 from ketway.cli.completion import device_names, files, starting_with
-from ketway.cli.output import STANDARD_STREAM
 from ketway.ir.classical import Value
+from ketway.ir.destination import STANDARD_STREAM
 from ketway.ir.source import Source, read_bytes, read_stream
 from ketway.loading import load_bound, script_named
 

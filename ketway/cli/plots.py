@@ -11,8 +11,8 @@ import click
 import ketway
 from ketway.cli.completion import files
 from ketway.cli.options import Command
-from ketway.cli.output import Destination
 from ketway.ir.classical import Value
+from ketway.ir.destination import Destination
 from ketway.ir.draw.options import Format
 
 

@@ -14,10 +14,11 @@ from ketway.cli.compiling import compile_program, load_device, proof_summary, su
 from ketway.cli.completion import files
 from ketway.cli.messages import say, working
 from ketway.cli.options import compiler_options, examples, load_program, program_options
-from ketway.cli.output import STANDARD_STREAM, Destination, check_distinct, json_text
+from ketway.cli.output import check_distinct, json_text
 from ketway.cli.plots import Plot, plot_option
 from ketway.formats import SUFFIXES, Format, joined
 from ketway.ir.classical import Value
+from ketway.ir.destination import STANDARD_STREAM, Destination
 from ketway.ir.qir.options import Consumer, Profile, Version
 from ketway.loading import script_named
 

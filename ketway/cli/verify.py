@@ -12,9 +12,9 @@ import ketway
 from ketway.cli.completion import files
 from ketway.cli.messages import working
 from ketway.cli.options import examples, load_program, not_nan, source_options
-from ketway.cli.output import STANDARD_STREAM
 from ketway.ir.circuit import Layout
 from ketway.ir.classical import Value
+from ketway.ir.destination import STANDARD_STREAM
 from ketway.ir.errors import KetwayError, Place
 from ketway.ir.qasm.read.limits import MAX_QUBITS
 from ketway.ir.readout import with_measurements

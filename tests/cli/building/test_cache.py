@@ -121,3 +121,20 @@ def test_warnings_come_from_the_cache_too(ketway):
     assert first == second
     assert first[0].startswith("ghz.qasm:2:4: warning: dividing integers")
     assert first[1:] == ["ghz.qasm: warning: QIR has no delays, so they are left out"]
+
+
+def test_two_checkouts_do_not_share_what_lies_outside_their_projects(ketway, monkeypatch, tmp_path):
+    program = """import os, sys
+sys.path.append(os.path.abspath("../lib"))
+from angles import TURN
+from ketway import builder as qb
+def main(q: qb.Qubit): qb.rx(TURN, q)
+"""
+    for checkout in "1", "2":
+        write({tmp_path / checkout / "lib/angles.py": f"TURN = {checkout}"})
+        write({tmp_path / checkout / "project/p.py": program})
+        monkeypatch.chdir(tmp_path / checkout / "project")
+        configure(sources=["p.py"])
+
+        assert tally(ketway("build")) == "1 compiled, 0 from the cache, 1 written"
+        assert list(records()["line-4/p.py.qasm"]["inputs"]) == ["p.py"]
