@@ -6,6 +6,7 @@ Each provider places and routes a program itself, so every pair of qubits counts
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import get_args
 
 from ketway.backends.vendor import Machine, Refused
@@ -13,6 +14,7 @@ from ketway.ir.qir.options import Consumer
 from ketway.transpile.device import Device, Feature
 
 BASE = "Base"
+_KNOWN_PROFILES = (BASE, "Adaptive_RI", "Adaptive_RIF", "Adaptive")
 _MAX_SHOTS = 10_000
 
 
@@ -51,9 +53,12 @@ def usual_qubits(target: str) -> int | None:
     return next((qubits for part, qubits in _QUBITS.items() if part in target), None)
 
 
-def usual_profile(target: str) -> str:
+def profile_of(target: str, stated: str | None = None) -> str:
+    """The profile that the service states, however it is spelt, or else the usual one."""
+    spelling = (stated or "").lower().replace("-", "_")
+    known = (name for name in _KNOWN_PROFILES if name.lower() == spelling)
     special = (profile for part, profile in _PROFILES.items() if part in target)
-    return next(special, provider_of(target).profile)
+    return next(chain(known, special), provider_of(target).profile)
 
 
 def device_of(target: str, qubits: int, profile: str) -> Device:

@@ -43,7 +43,7 @@ _STATES: dict[str, State] = {
 
 
 class AzureVendor(Vendor):
-    """A task's key is its id. Azure's documents are read by their JSON keys."""
+    """A task's key is its id."""
 
     packages = ("azure-quantum",)
 
@@ -64,11 +64,11 @@ class AzureVendor(Vendor):
             raise Refused(message, hint=suggestion(name, known))
         if not (qubits := known[name].get("numQubits") or targets.usual_qubits(name)):
             raise Refused(f"Azure does not say how many qubits {name} has")
-        profile = known[name].get("targetProfile") or targets.usual_profile(name)
+        profile = targets.profile_of(name, known[name].get("targetProfile"))
         return targets.machine_of(name, targets.device_of(name, qubits, profile), profile)
 
     def describe_offline(self, name: str, device: Device) -> Machine:
-        return targets.machine_of(name, device, targets.usual_profile(name))
+        return targets.machine_of(name, device, targets.profile_of(name))
 
     def write(self, circuit: Circuit, machine: Machine, *, key: str, shots: int) -> Payload:
         target = machine.notes["target"]

@@ -34,8 +34,15 @@ _KEY_HINT = "Set QISKIT_IBM_TOKEN to an API key of IBM Cloud."
 
 class Connection:
     def __init__(self) -> None:
-        self._account = _account()
-        self._tokens = self._account.get_auth_handler().tm
+        """Takes the account from the variables, or else from ~/.qiskit/qiskit-ibm.json."""
+        try:
+            self._account = AccountManager.get().validate()
+            self._forget_token()
+        except (AccountNotFoundError, OSError):
+            raise Refused("there is no key for IBM Quantum", hint=_KEY_HINT) from None
+        except (IBMError, ValueError, TypeError, AttributeError):  # They may quote the key.
+            hint = "Check the QISKIT_IBM_ variables, or else ~/.qiskit/qiskit-ibm.json."
+            raise Refused("the account of IBM Quantum is not valid", hint=hint) from None
         self._secrets = {self._account.token}
 
     def ask(self, request: Callable[[Any], T]) -> T:
@@ -137,10 +144,9 @@ class Connection:
             reply = getattr(cause, "http_response", getattr(cause, "response", None))
             if reply is None:
                 raise faults.network_fault("IBM", error) from None
-            message = self.scrubbed(
-                str(ApiException(reply.status_code, http_response=reply).message)
-            )
-            raise faults.http_fault("IBM", reply.status_code, message, key_hint=_KEY_HINT) from None
+            status = reply.status_code
+            message = self.scrubbed(str(ApiException(status, http_response=reply).message))
+            raise faults.http_fault("IBM", status, message, key_hint=_KEY_HINT) from None
 
 
 class _OneAttempt(HTTPAdapter):
@@ -149,13 +155,3 @@ class _OneAttempt(HTTPAdapter):
     def send(self, request: Any, *args: Any, **options: Any) -> requests.Response:
         options["timeout"] = (faults.CONNECT_SECONDS, faults.REPLY_SECONDS)
         return super().send(request, *args, **options)
-
-
-def _account() -> Any:
-    """From the variables, or else the default account of ~/.qiskit/qiskit-ibm.json."""
-    try:
-        return AccountManager.get().validate()
-    except (AccountNotFoundError, OSError):
-        raise Refused("there is no key for IBM Quantum", hint=_KEY_HINT) from None
-    except (IBMError, ValueError, TypeError, AttributeError):  # Their messages may quote the key.
-        raise Refused("the saved account of IBM Quantum is not valid", hint=_KEY_HINT) from None

@@ -59,6 +59,19 @@ def test_a_list_that_leads_back_to_itself_ends(azure, monkeypatch):
         list(AzureVendor().listings())
 
 
+@pytest.mark.parametrize(
+    ("stated", "profile"),
+    [("base", "Base"), ("adaptive-rif", "Adaptive_RIF"), ("?", "Adaptive_RI")],
+)
+def test_the_profile_that_the_service_states_comes_first(azure, monkeypatch, stated, profile):
+    monkeypatch.setitem(TARGETS[H2], "targetProfile", stated)
+
+    machine = AzureVendor().describe(H2)
+
+    assert machine.notes["profile"] == profile
+    assert ("feed-forward" in machine.device.lacks) == (profile == "Base")
+
+
 def test_the_offline_h2_is_the_machine_that_the_service_describes(azure):
     device = AzureVendor().describe(H2).device
 

@@ -12,6 +12,7 @@ from qiskit_ibm_runtime.accounts import management
 
 import ketway
 from ketway.backends import faults
+from ketway.backends.ibm.connection import Connection
 from ketway.backends.ibm.machines import read_machine
 from ketway.backends.ibm.vendor import IbmVendor
 from ketway.backends.vendor import Busy, Refused, Status, Unanswered
@@ -216,6 +217,14 @@ def test_a_job_is_not_in_doubt_if_its_instance_could_not_be_looked_up(account, i
         IbmVendor().send(payload)
 
 
+def test_a_crn_that_is_cut_short_is_refused(monkeypatch):
+    monkeypatch.setenv("QISKIT_IBM_TOKEN", SECRET)
+    monkeypatch.setenv("QISKIT_IBM_INSTANCE", CRN[:14])
+
+    with pytest.raises(Refused, match="is not valid\nCheck the QISKIT_IBM_ variables"):
+        Connection()
+
+
 def test_no_key_or_token_reaches_an_error_or_a_log(ibm, monkeypatch, caplog):
     caplog.set_level(logging.DEBUG)
     caplog.set_level(logging.DEBUG, "qiskit_ibm_runtime")
@@ -250,7 +259,7 @@ def test_the_saved_account_is_used_without_variables(ibm, monkeypatch, tmp_path)
     assert [each.name for each in IbmVendor().listings()] == list(ibm.machines)
 
     file.write_text(file.read_text()[:-1])
-    with pytest.raises(Refused, match="the saved account of IBM Quantum is not valid"):
+    with pytest.raises(Refused, match="the account of IBM Quantum is not valid"):
         IbmVendor().listings()
 
 

@@ -224,7 +224,14 @@ def _misfit(circuit, name):
         return "Fractional gates cannot be used with control flow"
     if not all(creg.name.isidentifier() and creg.name.isascii() for creg in circuit.cregs):
         return "A register's name is not valid"
-    return is_isa_circuit(circuit, _target(name))
+    if fault := is_isa_circuit(circuit, _target(name)):
+        return fault
+    for op in circuit.data:
+        if op.name in ("cz", "ecr", "rzz"):
+            site = tuple(circuit.find_bit(qubit).index for qubit in op.qubits)
+            if _target(name)[op.name][site].error == 1:
+                return f"The coupler {site} is broken"
+    return ""
 
 
 def _result(circuit, shots):
