@@ -59,7 +59,11 @@ def takes_our_angles(target: Target, name: str) -> bool:
 def device_with(gates: dict[str, Sites], target: Target, name: str) -> Device:
     """As `device_of_target`, with these gates. A target of no given size has one qubit."""
     every = range(target.num_qubits or 1)
-    on_one = _usual({n: s for n, s in gates.items() if GATES[n].num_qubits == 1})
+    on_one = {
+        gate: where
+        for gate, where in gates.items()
+        if GATES[gate].num_qubits == 1 and (None in where or 2 * len(where) > len(every))
+    }
     on_two = _usual({n: s for n, s in gates.items() if GATES[n].num_qubits == 2})
     readout = {op: target[op] for op in ("measure", "reset") if op in target}
     kept = on_one | on_two | readout
@@ -88,7 +92,7 @@ def device_with(gates: dict[str, Sites], target: Target, name: str) -> Device:
 
 
 def _usual(gates: dict[str, Sites]) -> dict[str, Sites]:
-    """The most widespread gate, and those that are in more than half of its places."""
+    """The most widespread two-qubit gate, and those that are in more than half of its places."""
     if any(None in where for where in gates.values()):
         return {name: where for name, where in gates.items() if None in where}
     widest = max(gates.values(), key=len, default={}).keys()

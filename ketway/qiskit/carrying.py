@@ -31,6 +31,7 @@ from ketway.ir.operations import (
     Scope,
     Switch,
     While,
+    walk,
 )
 from ketway.ir.qiskit.gates import STANDARD, code_of
 from ketway.ir.qiskit.layout import transpile_layout
@@ -72,7 +73,7 @@ class CarryingReader(Reader):
         """The compiled circuit, on the bits, variables and parameters of the one that was read."""
         source = self._circuit
         result = qk.QuantumCircuit(source.clbits, *source.cregs, metadata=dict(source.metadata))
-        for stretch in self._stretches(source):
+        for stretch in dict.fromkeys(_stretches(source)):
             result.add_stretch(stretch)
         for var in source.iter_input_vars():
             result.add_input(var)
@@ -91,7 +92,8 @@ class CarryingReader(Reader):
         declare_variables(result, compiled, symbols)
         _RestoringWriter(result, symbols, self._target).write(compiled.body)
         # Values are bound by position, so a parameter must stay even if its gates have gone.
-        result.global_phase = sum(0 * p for p in set(source.parameters) - set(result.parameters))
+        gone = (p for p in source.parameters if not result.has_parameter(p))
+        result.global_phase = sum(0 * p for p in gone)
         return result
 
     def _symbols_in(self, result: qk.QuantumCircuit) -> Symbols:
@@ -109,10 +111,12 @@ class CarryingReader(Reader):
         }
         return replace(symbols, written=kept)
 
-    def _stretches(self, circuit: qk.QuantumCircuit) -> set[Any]:
-        flow = (i.operation for i in circuit.data if i.is_control_flow())
-        inner = (self._stretches(block) for op in flow for block in op.blocks)
-        return set(circuit.iter_stretches()).union(*inner)
+    def _alone(self, op: Any) -> Block:
+        block = super()._alone(op)
+        for held in map(carried, walk(block)):
+            if held and not isinstance(held, qk.Barrier | qk.Delay):
+                raise KetwayError(f"'{held.name}' has no definition to control, invert or repeat")
+        return block
 
     def _angle(self, angle: Any) -> Angle:
         """An expression is one input, and so comes back as the user wrote it."""
@@ -207,6 +211,13 @@ class _RestoringWriter(Writer):
         if not self._supported(name, qubits):
             where = f" on qubits {qubits}" if self._supported(name) else ""
             raise KetwayError(f"the target has no '{name}'{where}")
+
+
+def _stretches(circuit: qk.QuantumCircuit) -> Iterator[Any]:
+    yield from circuit.iter_stretches()
+    for instruction in circuit.data:
+        for block in instruction.operation.blocks if instruction.is_control_flow() else ():
+            yield from _stretches(block)
 
 
 def _holding(origin: Origin, operation: Any) -> Carried:

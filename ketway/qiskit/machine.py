@@ -102,6 +102,6 @@ def _around_faults(circuit: Circuit, device: Device, settings: dict[str, Any]) -
     if device.dead & qubits_of(compiled.body) or any(
         len(qubits) == 2 and not device.graph.has_edge(*qubits) for _, qubits, _ in gates
     ):
-        message = f"'{circuit.name}' fits {device.name} only on parts that have an error of 1"
+        message = f"'{circuit.name}' fits '{device.name}' only on parts that have an error of 1"
         warnings.warn(message, KetwayWarning, stacklevel=4 + circuit.physical)
     return compiled

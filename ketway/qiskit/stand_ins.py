@@ -88,9 +88,8 @@ class StandIns:
         if not self.on_pairs:
             return sites
         pairs = {pair: target[name][pair] for pair, name in self.on_pairs.items()}
-        return {n: s for n, s in sites.items() if GATES[n].num_qubits == 1} | {
-            self.entangler: pairs
-        }
+        on_one = {name: where for name, where in sites.items() if GATES[name].num_qubits == 1}
+        return on_one | {self.entangler: pairs}
 
     def without_entanglers(self, block: Block, held: Callable[[Step], Operation]) -> Block:
         """Each of the target's own two-qubit gates is passed through `held`."""

@@ -61,7 +61,7 @@ def transpile(
     names = _names(output_name, batch)
     results = []
     try:
-        name = getattr(backend, "name", None) or "the target"
+        name = getattr(backend, "name", None) or "target"
         machine = Machine(target_of(backend, target, basis_gates, coupling_map), name)
         for circuit, output in zip(batch, names, strict=True):
             start = _start(initial_layout, circuit, machine)
@@ -73,7 +73,7 @@ def transpile(
             results[-1].name = output
     except KetwayError as error:
         where = f"{error.place}: " if error.place else ""
-        raise TranspilerError(f"{where}{error.message}") from error
+        raise TranspilerError(f"{where}{error.message}. {error.hint}".strip()) from error
     return cast(_Circuits, results[0] if is_single else results)
 
 
@@ -119,7 +119,7 @@ def _start(layout: Any, circuit: QuantumCircuit, machine: Machine) -> list[int] 
     """The device's qubit for each of the circuit's, from any form of `initial_layout`."""
     width, room = circuit.num_qubits, machine.target.num_qubits
     if room and width > room:
-        message = f"'{circuit.name}' has {width} qubits, but {machine.name} has {room}"
+        message = f"'{circuit.name}' has {width} qubits, but '{machine.name}' has {room}"
         raise CircuitTooWideForTarget(message)
     if layout is None:
         return None
@@ -139,5 +139,5 @@ def _start(layout: Any, circuit: QuantumCircuit, machine: Machine) -> list[int] 
             f"its own, but gives {start}"
         )
     if outside := [qubit for qubit in start if qubit < 0 or (room and qubit >= room)]:
-        raise TranspilerError(f"initial_layout has qubit {outside[0]}, which {machine.name} lacks")
+        raise TranspilerError(f"initial_layout has qubit {outside[0]}, which '{machine.name}' lacks")
     return start

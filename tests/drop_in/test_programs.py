@@ -2,10 +2,10 @@ import io
 
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qpy
-from qiskit.circuit import Clbit, IfElseOp, Parameter, ParameterVector, Qubit, library
+from qiskit.circuit import Clbit, Gate, IfElseOp, Parameter, ParameterVector, Qubit, library
 from qiskit.circuit.classical import expr, types
 from qiskit.quantum_info import SparsePauliOp, Statevector
-from qiskit.transpiler import CouplingMap, TranspilerError
+from qiskit.transpiler import CouplingMap, Target, TranspilerError
 from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime.circuit import MidCircuitMeasure
 from qiskit_ibm_runtime.utils.utils import is_isa_circuit
@@ -253,6 +253,18 @@ def test_a_targets_own_instructions_pass_through():
     assert transpile(circuit, fake("Kingston")).count_ops()["measure_2"] == 1
     with pytest.raises(TranspilerError, match="'measure_2' has no definition"):
         transpile(circuit, fake("Torino"))
+
+
+def test_a_gate_that_only_the_target_knows_cannot_be_controlled():
+    target = Target.from_configuration(["u", "cx"])
+    target.add_instruction(pulse := Gate("pulse", 1, []))
+    circuit = QuantumCircuit(2)
+    circuit.append(pulse, [1])
+
+    assert transpile(circuit, target).count_ops() == {"pulse": 1}
+    circuit.append(pulse.control(annotated=True), [0, 1])
+    with pytest.raises(TranspilerError, match="'pulse' has no definition to control"):
+        transpile(circuit, target)
 
 
 @pytest.mark.parametrize("width", [0, 2])

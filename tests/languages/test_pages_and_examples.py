@@ -15,7 +15,7 @@ EXAMPLES = ROOT / "examples" / "python"
 
 @pytest.mark.parametrize(
     ("page", "modules"),
-    [("builder", [builder, algebra]), ("library", [library]), ("jobs", [vendor])],
+    [("builder", [builder, algebra]), ("library", [library]), ("qiskit", []), ("jobs", [vendor])],
 )
 def test_a_page_names_everything_public_and_its_examples_run(page, modules):
     text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")

@@ -49,6 +49,7 @@ def test_what_is_broken_missing_or_not_the_gate_it_is_named_for_is_left_out():
     target.add_instruction(library.RZGate(angle), on(*every[:5]))
     target.add_instruction(library.SXGate(), on(*every, broken=[(4,)]))
     target.add_instruction(Measure(), on(*every, broken=[(3,)]))
+    target.add_instruction(library.IGate())
     target.add_instruction(library.HGate(), on((0,)))
     target.add_instruction(Gate("x", 1, []), on(*every))
     target.add_instruction(library.RYGate(pi / 2), on(*every))
@@ -57,7 +58,7 @@ def test_what_is_broken_missing_or_not_the_gate_it_is_named_for_is_left_out():
 
     device = device_of_target(target, "worn")
 
-    assert device.gates == {"rz", "sx", "ecr"}
+    assert device.gates == {"id", "rz", "sx", "ecr"}
     assert device.dead == {3, 4, 5}
     assert device.edges == ((0, 1), (1, 2))
     assert device.one_way >= {(1, 0), (1, 2)}

@@ -11,6 +11,8 @@ import ketway
 from ketway.ir.operations import PauliRotation
 from support.qiskit_library import SAMPLE, holding, sample
 
+STANDARD = [g for g in library.get_standard_gate_name_mapping().values() if isinstance(g, Gate)]
+
 
 def assert_same_matrix(circuit, expected):
     """The global phase included."""
@@ -26,11 +28,8 @@ def test_the_library_keeps_its_matrices(name):
     assert_same_matrix(ketway.from_qiskit(circuit), expected)
 
 
-@pytest.mark.parametrize("name", sorted(library.get_standard_gate_name_mapping()))
-def test_standard_gates_keep_their_matrices_with_symbolic_angles(name):
-    gate = library.get_standard_gate_name_mapping()[name]
-    if not isinstance(gate, Gate):
-        return
+@pytest.mark.parametrize("gate", STANDARD, ids=lambda gate: gate.name)
+def test_standard_gates_keep_their_matrices_with_symbolic_angles(gate):
     circuit = QuantumCircuit(4)
     circuit.append(gate, [2, 0, 3, 1][: gate.num_qubits])
     values = {p.name: 0.3 + 0.9 * i for i, p in enumerate(circuit.parameters)}
@@ -134,7 +133,7 @@ def test_a_gate_with_no_definition_is_refused_at_its_place():
 def test_compile_run_and_load_take_a_quantum_circuit(tmp_path):
     (tmp_path / "flip.py").write_text(
         "from qiskit import QuantumCircuit\n"
-        "def flip(n: int = 3, angle: float = 0):\n"
+        "def flip(n: int = 3):\n"
         "    circuit = QuantumCircuit(n)\n"
         "    circuit.x(0)\n"
         "    circuit.measure_all()\n"
@@ -147,6 +146,7 @@ def test_compile_run_and_load_take_a_quantum_circuit(tmp_path):
     circuit.measure_all()
 
     assert ketway.run(circuit, shots=5).counts == {"011": 5}
+    assert ketway.submit(circuit, "aer", shots=5).result().counts == {"011": 5}
     assert ketway.compile(circuit, ketway.Device.load("line:3"), verify=True).two_qubit_gates == 1
     assert ketway.run(ketway.load(f"{tmp_path}/flip.py:flip"), shots=5).counts == {"001": 5}
     assert ketway.run(ketway.load(f"{tmp_path}/flip.py"), shots=5).counts == {"01": 5}
