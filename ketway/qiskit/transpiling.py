@@ -139,5 +139,7 @@ def _start(layout: Any, circuit: QuantumCircuit, machine: Machine) -> list[int] 
             f"its own, but gives {start}"
         )
     if outside := [qubit for qubit in start if qubit < 0 or (room and qubit >= room)]:
-        raise TranspilerError(f"initial_layout has qubit {outside[0]}, which '{machine.name}' lacks")
+        raise TranspilerError(
+            f"initial_layout has qubit {outside[0]}, which '{machine.name}' lacks"
+        )
     return start
