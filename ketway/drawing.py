@@ -58,44 +58,40 @@ def draw(
         raise ValueError(f"width must be at least {LEAST_WIDTH}, and limit at least 1")
     if placing and (not isinstance(subject, Device) or placing._device != subject):
         raise ValueError("placing must be a compilation for the device that is drawn")
+    content: str | bytes
     if to != "text" and to != "ascii":
         from ketway.ir.draw.formats import check_available, encoded
 
         check_available(to)
-        return encoded(_panels(subject, width, limit, placing), to)
-    if isinstance(subject, Device | Result):
+        panels, omission = _picture(subject, width, limit, placing)
+        content = encoded(panels, to)
+    elif isinstance(subject, Device | Result):
         raise ValueError(f"a {type(subject).__name__} is drawn as svg, png or pdf, not as text")
-    from ketway.ir.draw.text import as_text
+    else:
+        from ketway.ir.draw.text import as_text
 
-    circuit = subject.circuit if isinstance(subject, Compilation) else subject
-    text, omission = as_text(circuit, width=width, limit=limit, is_ascii=to == "ascii")
-    _warn(omission)
-    return text
+        circuit = subject.circuit if isinstance(subject, Compilation) else subject
+        content, omission = as_text(circuit, width=width, limit=limit, is_ascii=to == "ascii")
+    if omission:
+        warnings.warn(f"{omission}; a higher --limit draws more", KetwayWarning, stacklevel=2)
+    return content
 
 
-def _panels(subject: Subject, width: int, limit: int, placing: Compilation | None) -> list[Panel]:
+def _picture(
+    subject: Subject, width: int, limit: int, placing: Compilation | None
+) -> tuple[list[Panel], str]:
+    """The panels, and what the limit left out of them."""
     from ketway.ir.draw.figure import as_picture
     from ketway.ir.draw.histogram import histograms
+    from ketway.transpile.maps.placement import headline, placement_of
 
     match subject:
-        case Result():
-            return histograms(subject.counts, subject.outputs, subject.backend)
-        case Device():
-            from ketway.transpile.maps.device_map import device_map
-            from ketway.transpile.maps.placement import placement_of
-
-            return device_map(subject, placement_of(placing) if placing else None)
-        case Compilation():
-            from ketway.transpile.maps.placement import headline
-
-            title = headline(subject)
-            panels, omission = as_picture(subject.circuit, width=width, limit=limit, title=title)
         case Circuit():
-            panels, omission = as_picture(subject, width=width, limit=limit)
-    _warn(omission)
-    return panels
+            return as_picture(subject, width=width, limit=limit)
+        case Compilation():
+            return as_picture(subject.circuit, width=width, limit=limit, title=headline(subject))
+        case Result():
+            return histograms(subject.counts, subject.outputs, subject.backend), ""
+    from ketway.transpile.maps.device_map import device_map
 
-
-def _warn(omission: str) -> None:
-    if omission:
-        warnings.warn(f"{omission}; a higher limit draws more", KetwayWarning, stacklevel=3)
+    return device_map(subject, placement_of(placing) if placing else None), ""

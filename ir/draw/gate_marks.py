@@ -50,7 +50,10 @@ class GateMarks:
 
     def of_rotation(self, op: PauliRotation) -> list[Mark]:
         ports = {self._row[q]: letter for q, letter in zip(op.qubits, op.paulis, strict=True)}
-        return self.boxed(Face("R", angle_text(op.angle), "rotation"), ports)
+        face = Face("R", angle_text(op.angle), "rotation")
+        if len(ports) == 1:
+            return self.boxed(face._replace(text=f"R{op.paulis.lower()}"), dict.fromkeys(ports, ""))
+        return self.boxed(face, ports)
 
     def of_call(self, call: Call) -> list[Mark]:
         """No marks stand for a call that touches no wire."""
@@ -118,7 +121,10 @@ def _with_plain_target(call: Call) -> Call:
         return call
     own, core = without_controls(Step(call.target.name, call.qubits, call.angles))
     states = (*states_of(call), *[True] * len(own))
-    return Call(GATES[core.name], core.wires, core.angles, call.controls + own, states, call.power)
+    gate = GATES[core.name]
+    undoes_itself = not core.angles and [step.name for step in gate.inverse()] == [gate.name]
+    power = 1 if undoes_itself and call.power == -1 else call.power
+    return Call(gate, core.wires, core.angles, call.controls + own, states, power)
 
 
 def _gate_name(gate: Gate) -> str:

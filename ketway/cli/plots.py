@@ -15,6 +15,8 @@ from ketway.ir.classical import Value
 from ketway.ir.destination import Destination
 from ketway.ir.draw.options import Format
 
+_OTHER_PICTURES = (".jpg", ".jpeg", ".gif", ".webp", ".bmp", ".tif", ".tiff", ".eps", ".ps")
+
 
 def format_of(name: str) -> Format | None:
     """The format that a file's name asks for, once it is known that it can be written."""
@@ -23,6 +25,8 @@ def format_of(name: str) -> Format | None:
         from ketway.ir.draw.formats import check_available
 
         check_available(to)
+    elif Path(name).suffix.lower() in _OTHER_PICTURES:
+        raise click.UsageError(f"'{name}' cannot be drawn: a picture ends in .svg, .png or .pdf.")
     return to
 
 

@@ -101,7 +101,8 @@ def test_without_matplotlib_one_line_says_what_to_install(ketway, monkeypatch, l
 @pytest.mark.parametrize(
     ("line", "status", "message"),
     [
-        ("draw ghz.qasm -o old.jpg", 2, "must end in .svg, .png, .pdf or .txt"),
+        ("devices line:3 -o old.jpg", 2, "a picture ends in .svg, .png or .pdf"),
+        ("draw ghz.qasm -o old.qasm", 2, "must end in .svg, .png, .pdf or .txt"),
         ("draw ghz.qasm -o old.svg --ascii", 2, "--ascii is for text"),
         ("draw old.svg -o old.svg", 2, "--output would overwrite FILE"),
         ("draw absent.qasm -o old.svg", 1, "absent.qasm: error"),

@@ -123,16 +123,20 @@ def test_what_is_dead_or_one_way_is_marked():
     assert [line.get("points") for line in dashed[:2]] == [
         " ".join(f"{x:g},{y:g}" for x, y in (at[a], at[b])) for a, b in [(1, 2), (3, 4)]
     ]
-    assert {"<a & b>", "E", "dead qubit", "dead or absent, and not drawn: 5"} <= set(words(svg))
+    assert {"<a & b>", "E", "dead qubit", "dead or absent: qubit 5"} <= set(words(svg))
     assert_legible(svg)
 
 
 def test_a_large_all_to_all_device_has_a_table_of_its_pairs_and_no_lines():
     errors = {("cz", (a, b)): (a + b) / 1000 for a, b in combinations(range(20), 2)}
+    errors["cz", (3, 4)] = 1.0
 
     svg = ketway.draw(replace(ketway.Device.load("full:20"), errors=errors), "svg")
 
-    assert len([cell for cell in elements(svg, "rect") if cell.get("height") == "16"]) == 20 * 19
+    assert (
+        len([cell for cell in elements(svg, "rect") if cell.get("height") == "16"]) == 20 * 19 - 2
+    )
+    assert "dead couplers: 3-4" in words(svg)
     assert len(elements(svg, "polyline")) < 10
     assert_legible(svg)
 

@@ -43,8 +43,7 @@ class Scale:
     def bar(self, title: str) -> Panel:
         least, most = self._errors[0], self._errors[-1]
         if least == most:
-            swatch = Panel(18, 18, [Rectangle(0, 3, 12, 12, self.colour(least), Pen(MUTED, 0.8))])
-            return swatch.beside(paragraph([f"{title} {percent(least)}"], colour=INK))
+            return paragraph([f"{title} {percent(least)}"], colour=INK)
         step = _BAR / _STEPS
         shapes: list[Shape] = [
             Rectangle(i * step, 0, _BAR - i * step, 12, _colour((i + 0.5) / _STEPS))

@@ -53,7 +53,7 @@ def on_circle(qubits: Sequence[int], spacing: float = 1) -> Places:
 
 
 def in_rows(qubits: Sequence[int], *, is_winding: bool = False) -> Places:
-    length = math.ceil(math.sqrt(2 * len(qubits)))
+    length = 10 * math.ceil(math.sqrt(len(qubits)) / 10)
     length = max(_LONGEST_ROW, length) if is_winding else length
     cells = (divmod(index, length) for index in range(len(qubits)))
     return {

@@ -16,7 +16,8 @@ from ketway.ir.draw.captions import angle_text
 from support.dynamic import EVERYTHING, random_program
 
 GATES = {
-    "H": library.HGate(), "T": library.TGate(), "S†": library.SdgGate(), "Y": library.YGate(),
+    "H": library.HGate(), "T": library.TGate(), "S†": library.SdgGate(), "S": library.SGate(),
+    "Y": library.YGate(),
     "√X": library.SXGate(), "X": library.XGate(), "Z": library.ZGate(),
     "Ry(π/4)": library.RYGate(pi / 4), "P(-2π/3)": library.PhaseGate(-2 * pi / 3),
 }  # fmt: skip
@@ -71,6 +72,7 @@ def test_a_folded_drawing_reads_back_as_the_unitary_that_qiskit_finds_in_the_sou
     source = 'include "stdgates.inc";\nqubit[5] q;\n'
     for name in rng.choices(STATEMENTS, k=30):
         modifiers = rng.choices(["ctrl @ ", "negctrl @ "], k=rng.choice([0, 0, 1, 2]))
+        name = rng.choice([name, f"inv @ {name}"]) if name in ("h", "x", "sdg") else name
         qubits = rng.sample(
             range(5), len(modifiers) + {"swap": 2, "cx": 2, "cswap": 3}.get(name, 1)
         )
@@ -222,6 +224,18 @@ def test_an_inverted_call_ends_the_wire_that_its_box_makes():
         1   |0⟩─⊕──
         """,
     )
+
+
+def test_pauli_rotations_and_controlled_phases():
+    def main(a, b, c):
+        qb.pauli_rotation(0.5, "YIZ", (a, b, c))
+        qb.pauli_rotation(pi, "X", (b,))
+
+    drawing = ketway.draw(qb.build(main, qb.Qubit, qb.Qubit, qb.Qubit))
+    phases = ketway.draw(program("qubit q; ctrl @ gphase(1) q; negctrl @ gphase(2) q;"))
+
+    assert re.findall("┤(.*?)├", drawing) == ["Y R(0.5)", "Rx(π)", "Z R(0.5)"]
+    assert re.findall("┤(.*?)├", phases) == ["P(1)", "on |0⟩: phase(2)"]
 
 
 def test_a_gate_stays_after_the_measurement_that_its_angle_reads():
