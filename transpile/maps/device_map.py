@@ -48,7 +48,8 @@ def device_map(device: Device, placement: Placement | None = None) -> list[Panel
     facts = [_outline(survey), *([placement.summary] if placement else [])]
     top = heading(lines(device.name)).above(paragraph(line for f in facts for line in lines(f)))
     whole = top.above(body, 12)
-    for row in _in_rows(chart.legend(), max(body.width, _LEAST_LEGEND)):
+    width = max(body.width, _LEAST_LEGEND)
+    for row in _in_rows(chart.scales(), width) + _in_rows(chart.symbols(), width):
         whole = whole.above(row, 10)
     remarks = [line for remark in _remarks(survey) for line in lines(remark)]
     return [whole.above(paragraph(remarks), 6) if remarks else whole]
@@ -135,12 +136,14 @@ class _Chart:
             shapes.append(Text(25, at[qubit] - 14 + cell / 2, str(qubit), 10, "end", MUTED))
         return Panel(40 + cell * len(qubits), 16 + cell * len(qubits), shapes)
 
-    def legend(self) -> Iterator[Panel]:
-        survey, device = self._survey, self._device
-        if survey.pair_errors:
+    def scales(self) -> Iterator[Panel]:
+        if self._survey.pair_errors:
             yield self._pair_scale.bar("couplers: two-qubit error")
-        if survey.readout_errors:
+        if self._survey.readout_errors:
             yield self._readout_scale.bar("qubits: readout error")
+
+    def symbols(self) -> Iterator[Panel]:
+        survey, device = self._survey, self._device
         if self._placement:
             yield _key(tag(2, 9, "q0", is_start=True), "starts here")
             yield _key(tag(2, 9, "q0", is_start=False), "ends here")
