@@ -1,7 +1,4 @@
-"""Times `ketway build` on 100 programs: from nothing, unchanged, and with one program changed.
-
-The last line is the time that the command takes to start at all.
-"""
+"""Times an unchanged `ketway build` against `ketway --help`, which only starts. They take turns."""
 
 import argparse
 import os
@@ -9,15 +6,23 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from programs import random_qasm2
 from startup import seconds
+
+from programs import random_qasm2
 
 PROJECT = """[build]
 sources = ["*.qasm"]
 devices = ["heavy-hex", "square"]
 formats = ["qasm3", "qir"]
-effort = 1
+effort = 0
 """
+
+
+def times(arguments):
+    before = os.times()
+    wall = seconds(["-m", "ketway", *arguments])
+    after = os.times()
+    return wall, sum(after[2:4]) - sum(before[2:4])
 
 
 def main():
@@ -29,21 +34,14 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         os.environ["KETWAY_HOME"] = str(Path(folder, "home"))
         Path(folder, "ketway.toml").write_text(PROJECT)
-
-        def write(number, gates):
-            Path(folder, f"{number}.qasm").write_text("\n".join(random_qasm2(gates, qubits=10)))
-
-        def show(label, arguments, rounds):
-            times = [seconds(["-m", "ketway", *arguments]) for _ in range(rounds)]
-            print(f"{label:12} {median(times):6.2f} s")
-
         for number in range(options.programs):
-            write(number, 100 + number)
-        show("from nothing", ["build", folder], 1)
-        show("unchanged", ["build", folder], options.rounds)
-        write(0, 99)
-        show("one changed", ["build", folder], 1)
-        show("--help", ["--help"], options.rounds)
+            program = "\n".join(random_qasm2(100 + number, qubits=10))
+            Path(folder, f"{number}.qasm").write_text(program)
+        commands = {"unchanged build": ["build", folder], "--help": ["--help"]}
+        rounds = [[times(c) for c in commands.values()] for _ in range(options.rounds + 1)]
+    for label, taken in zip(commands, zip(*rounds[1:], strict=True), strict=True):
+        wall, cpu = map(median, zip(*taken, strict=True))
+        print(f"{label}: {wall:.2f} s, and {cpu:.2f} s of CPU time")
 
 
 if __name__ == "__main__":

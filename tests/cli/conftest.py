@@ -1,4 +1,5 @@
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
@@ -28,6 +29,8 @@ def ketway(tmp_path, monkeypatch):
     """Runs a command line in a folder that holds ghz.qasm and tilt.qasm."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("KETWAY_TRACEBACK", raising=False)
+    # Each of a build's workers would import pytest's script again, and so all of pytest.
+    monkeypatch.delattr(sys.modules["__main__"], "__file__", raising=False)
     Path("ghz.qasm").write_text(GHZ)
     Path("tilt.qasm").write_text(TILT)
 
