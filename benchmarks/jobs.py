@@ -11,6 +11,7 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
 import conftest  # It keeps this process and its children on loopback.
+
 from support.forks import SABOTAGE, Forks
 from support.job_campaign import VENDORS, Broken, Campaign
 

@@ -13,6 +13,7 @@ from itertools import groupby
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
     Block,
+    Measure,
     Operation,
     SymbolicGate,
     While,
@@ -53,21 +54,27 @@ class BlockCompiler:
         block, ending = split_ending(block)
         self.split = block, ending.operations
         encoding = Encoding.of(block, width)
-        problem = replace(self._problem(encoding, self.settings), start=start, pinned=pinned)
+        problem = self._problem(encoding, self.settings)
+        # A program that measures nothing will have every qubit measured when it is run.
+        read = qubits_of(op for op in ending.operations if isinstance(op, Measure))
+        read_last = tuple(sorted(read) if read or problem.reading_fences else range(width))
+        problem = replace(problem, start=start, pinned=pinned, read_last=read_last)
         if not pinned and problem.graph and any(map(_needs_routing_inside, block)):
             problem = replace(
                 problem, start=self._place_for_inner_blocks(block, problem), pinned=True
             )
-        solution = solve(replace(problem, measured=ending.measured, in_place=in_place))
+        problem = replace(problem, measured=ending.measured, in_place=in_place)
+        solution = solve(problem)
         last = (relabel(op, solution.final) for op in ending.operations)
         return (*self._decode(encoding, solution), *last), solution.initial, solution.final
 
     def _problem(self, encoding: Encoding, settings: Settings) -> Problem:
         # How often a loop runs is not known, so nothing in it is approximated.
         allowance = 0.0 if self._loops else ALLOWANCE - self.error
-        return Problem(
+        problem = Problem(
             encoding.rows(), encoding.width, self.region, self.gates, settings, allowance
         )
+        return replace(problem, reading_fences=encoding.reading_fences())
 
     def _place_for_inner_blocks(self, block: Block, problem: Problem) -> list[int]:
         """The initial layout that would suit the program if each of its blocks ran once."""

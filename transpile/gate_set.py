@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import permutations
 
 from ketway._native import passes
-from ketway.ir.classical import Expr
+from ketway.ir.classical import Angle, Expr
 from ketway.ir.errors import KetwayError
 from ketway.ir.gates import GATES, Gate
 from ketway.ir.operations import SymbolicGate
@@ -56,7 +56,11 @@ class GateSet:
         """The gate for a symbol's row, as native/passes/native_gates.cpp means it."""
         if len(qubits) == 2:
             return SymbolicGate(self.entangler, qubits, (angle,))
-        angles = {"u": (0.0, 0.0, angle), "prx": (angle, 0.0), "gpi": (angle / 2,)}
+        angles: dict[str, tuple[Angle, ...]] = {
+            "u": (0.0, 0.0, angle),
+            "prx": (angle, 0.0),
+            "gpi": (angle / 2,),
+        }
         return SymbolicGate(self.outer, qubits, angles.get(self.outer.name, (angle,)))
 
 
@@ -65,8 +69,8 @@ def gate_set_of(device: Device | None) -> GateSet:
     if device is None:
         return GateSet(GATES["cx"], GATES["u"], GATES["u"])
     free = device.gates - (device.restricted & {"rx"})
-    pair = next((pair for pair in _EULER_PAIRS if free.issuperset(pair)), None)
-    if pair is None and not device.gates.issuperset(pair := ("rz", "rx")):
+    pair = next((pair for pair in _EULER_PAIRS if free.issuperset(pair)), ("rz", "rx"))
+    if not device.gates.issuperset(pair):
         raise KetwayError(
             f"ketway cannot make every one-qubit gate from the gates of '{device.name}'",
             device.place,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -18,7 +19,9 @@ from ketway.transpile.blocks import BlockCompiler
 from ketway.transpile.compilation import Compilation
 from ketway.transpile.device import Device
 from ketway.transpile.features import fit_features
+from ketway.transpile.fidelity import total_loss
 from ketway.transpile.gate_set import gate_set_of
+from ketway.transpile.noise import is_uneven
 from ketway.transpile.outline import compile_outline
 from ketway.transpile.problem import Settings
 from ketway.transpile.region import choose_region
@@ -42,13 +45,15 @@ def compile(
     """Optimises a circuit, and places and routes it on `device`, in the device's own gates.
 
     Without a device the result is in `u` and `cx`, and every qubit stays where it is. The
-    builder's boxes and Quipper's subroutines then stay calls, unless `verify` is set.
+    builder's boxes and Quipper's subroutines then stay calls, each compiled exactly and for every
+    input, unless `verify` is set.
 
     `effort` goes from 0, which only makes the circuit legal, to 3; more never gives more two-qubit
-    gates. The result depends on `seed`, but not on the machine's cores or load. A two-qubit block
-    may be replaced by a cheaper one within an average gate infidelity of `tolerance`. With
-    `assume_zero`, the result need only be right when every qubit starts in |0>. With `verify`, an
-    independent checker proves the result, which is the same, or raises `KetwayError`.
+    gates. On a device with error rates by qubit or edge, the aim is the least error instead. The
+    result depends on `seed`, but not on the machine's cores or load. A two-qubit block may be
+    replaced by a cheaper one within an average gate infidelity of `tolerance`. With `assume_zero`,
+    the result need only be right when every qubit starts in |0>. With `verify`, an independent
+    checker proves the result, or raises `KetwayError`.
     """
     if effort not in range(4):
         raise ValueError(f"effort must be 0, 1, 2 or 3, not {effort!r}")
@@ -76,7 +81,18 @@ def compile_with_evidence(
         with suppress(KetwayError, RecursionError):
             if wider := with_ancillas(circuit, len(device.live) - circuit.num_qubits):
                 tries.append(_compile_as_it_is(wider, device, settings, circuit.num_qubits))
-    return min(tries, key=lambda t: t[0].two_qubit_gates) if tries[1:] else tries[0]
+    return tries[_best([result for result, *_ in tries], device)]
+
+
+def _best(results: Sequence[Compilation], device: Device | None) -> int:
+    """The index of the one with the fewest two-qubit gates, or the least loss."""
+
+    def rank(index: int) -> tuple[float, int]:
+        result = results[index]
+        loss = total_loss(result.circuit, device) if device and is_uneven(device) else 0
+        return loss, result.two_qubit_gates
+
+    return min(range(len(results)), key=rank) if results[1:] else 0
 
 
 def _compile_as_it_is(
@@ -92,8 +108,9 @@ def _compile_as_it_is(
     lowest = 0 if any(map(holds_pair_gates, circuit.body)) else settings.effort
     levels = reversed(range(lowest, settings.effort + 1))
     compilers = [BlockCompiler(region, gates, replace(settings, effort=level)) for level in levels]
-    tries = [(_compile(circuit, device, compiler, start), compiler) for compiler in compilers]
-    result, compiler = min(tries, key=lambda t: t[0].two_qubit_gates) if tries[1:] else tries[0]
+    results = [_compile(circuit, device, compiler, start) for compiler in compilers]
+    best = _best(results, device)
+    result, compiler = results[best], compilers[best]
     layout = Layout(result.initial_layout, result.final_layout)
     claim = Claim(circuit, result.circuit, device, layout, compiler.error, settings.assume_zero)
     if own_qubits < circuit.num_qubits:

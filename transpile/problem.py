@@ -42,6 +42,10 @@ class Problem:
     """Whether the circuit's own swaps must be made, rather than left to the final layout."""
     measured: tuple[int, ...] = ()
     """Wires that are measured next, so that their phases do not matter."""
+    read_last: tuple[int, ...] = ()
+    """Wires whose readout errors count at the end."""
+    reading_fences: tuple[int, ...] = ()
+    """Fences on whose wires they count."""
 
     @property
     def graph(self) -> passes.Graph | None:
@@ -68,6 +72,7 @@ class Solution:
     initial: list[int]
     final: list[int]
     error: float
-    gates: int
+    price: float
+    """Two-qubit gates or, on a calibrated device, the loss."""
     histories: list[passes.History | None]
     """When verifying, how the circuit was made, and then each of its parts if it has any."""

@@ -15,9 +15,12 @@ from ketway.ir.errors import KetwayError, Place
 from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun
 from ketway.ir.operations import SymbolicGate, qubits_of, walk
 from ketway.transpile.device import Device
+from ketway.transpile.noise import Noise, is_uneven, noise_of
 
 # On a larger device, the search keeps to this many qubits, or to four for each of the program's.
 _AMPLE = 400
+# Weighing errors takes memory for every pair of sites.
+_MOST_WEIGHED = 4000
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +32,8 @@ class Region:
     """None if all the sites are coupled."""
     one_way: tuple[int, ...] = ()
     """Control and target of each edge that works in only one direction."""
+    noise: Noise | None = None
+    """None unless the sites differ in their error rates."""
 
 
 def choose_region(circuit: Circuit, device: Device | None) -> tuple[Region, list[int] | None]:
@@ -47,7 +52,8 @@ def choose_region(circuit: Circuit, device: Device | None) -> tuple[Region, list
             "Choose a larger device: 'ketway devices' lists them.",
         )
     if device.all_to_all:
-        return _region(device, device.live[:width]), None
+        size = max(width, _AMPLE) if is_uneven(device) else width
+        return _region(device, device.live[:size]), None
     if len(device.live) <= _AMPLE:
         whole = _region(device, device.live)
         if whole.graph and whole.graph.is_connected():
@@ -68,7 +74,8 @@ def _region(device: Device, qubits: tuple[int, ...]) -> Region:
         )
 
     graph = None if device.all_to_all else passes.Graph(len(qubits), inside(device.edges))
-    return Region(qubits, graph, inside(sorted(device.one_way)))
+    noise = noise_of(device, qubits) if is_uneven(device) and len(qubits) <= _MOST_WEIGHED else None
+    return Region(qubits, graph, inside(sorted(device.one_way)), noise)
 
 
 @lru_cache(maxsize=16)

@@ -16,6 +16,7 @@ from ketway.ir.gate_run import ANGLES_BY_CODE, QUBITS_BY_CODE, Columns, GateRun,
 from ketway.ir.gates import BY_CODE, GATES, Gate
 from ketway.ir.operations import (
     Block,
+    Measure,
     Note,
     Operation,
     SymbolicGate,
@@ -70,6 +71,14 @@ class Encoding:
 
     def rows(self) -> Columns:
         return GateRun.join(self._pieces).columns
+
+    def reading_fences(self) -> tuple[int, ...]:
+        """The tags of those that measure."""
+        return tuple(
+            tag
+            for tag, fence in enumerate(self.fences)
+            if any(isinstance(op, Measure) for op in fence.operations)
+        )
 
     def _add_rows(self, codes: list[int], wires: list[int], angles: list[float]) -> None:
         columns = np.array(codes, np.uint8), np.array(wires, np.int32), np.array(angles, np.float64)

@@ -33,10 +33,16 @@ class Candidate:
     error: float
     gates: int
     depth: int
+    loss: float | None = None
+    """What its errors are expected to add up to, once it is placed on a calibrated device."""
 
     @property
-    def cost(self) -> tuple[int, int]:
-        return self.gates, self.depth
+    def price(self) -> float:
+        return self.gates if self.loss is None else self.loss
+
+    @property
+    def cost(self) -> tuple[float, int]:
+        return self.price, self.depth
 
 
 class Search:
@@ -45,6 +51,7 @@ class Search:
     def __init__(self, problem: Problem, level: int, size: float) -> None:
         """`size` multiplies the effort's amounts of work."""
         self.problem = problem
+        self.graph = problem.graph
         self.level = level
         self.effort: Effort = EFFORTS[level]
         self.size = size
@@ -54,23 +61,28 @@ class Search:
     def best(self, drafts: list[Candidate], rival: Candidate | None) -> Candidate:
         """The best circuit on sites that the drafts lead to. It costs no more than `rival`."""
         if self.level == 0:
-            return self._finished(self._placed(drafts)[0])
+            return self._finished(cheapest(self._on_sites(drafts, self.graph)))
         found = [self._run(drafts, rival) for _ in range(self.effort.runs)]
         if len(found) > 1:
-            found.append(self._finished(self._polished(found, self.problem.graph, 1.0)))
-        return _best([rival, *found] if rival else found)
+            found.append(self._finished(self._polished(found, self.graph, 1.0)))
+        return cheapest([rival, *found] if rival else found)
 
     def _run(self, drafts: list[Candidate], rival: Candidate | None) -> Candidate:
-        graph = self.problem.graph
-        if graph:
-            field = [self._tidied(c) for c in self._placed(self._with_resynthesised(drafts))]
-        else:
-            field = [self._tidied(c) for c in sorted(drafts, key=_cost)[:2]]
-            field += self._rebuilt(_best(field))
-        if rival and rival.gates < _WORTH_POLISHING * _best(field).gates:
+        graph = self.graph
+        field = self._on_sites(self._with_resynthesised(drafts) if graph else drafts, graph)
+        if rival and rival.price < _WORTH_POLISHING * cheapest(field).price:
             field.append(self._tidied(rival))
         share = 1.0 if graph else _SHARE_WITHOUT_ROUTING
         return self._finished(self._polished(field, graph, share))
+
+    def _on_sites(self, drafts: list[Candidate], graph: passes.Graph | None) -> list[Candidate]:
+        """The most promising circuits that the drafts give on a graph, or where all are coupled."""
+        if self.level == 0:
+            return self._placed(drafts, graph)[:1] if graph else drafts
+        if graph:
+            return [self._tidied(c) for c in self._placed(drafts, graph)]
+        field = [self._tidied(c) for c in sorted(drafts, key=_cost)[:2]]
+        return [*field, *self._rebuilt(cheapest(field))]
 
     def _seed(self) -> int:
         self._draws += 1
@@ -97,20 +109,18 @@ class Search:
 
     def _with_resynthesised(self, drafts: list[Candidate]) -> list[Candidate]:
         """Adds a form with fewer gates, found as if all wires were coupled."""
-        plain = _best(drafts)
+        plain = cheapest(drafts)
         field = [plain, *self._rebuilt(plain)]
-        lean = _best(field)
+        lean = cheapest(field)
         if self.level > 1:
             lean = self._tidied(self._polished(field, None, _SHARE_BEFORE_ROUTING), on_graph=False)
         if lean.gates < plain.gates / _HOPELESS:
             return [lean]
         return [drafts[0], lean, *drafts[1:]] if lean.gates < _PROMISING * plain.gates else drafts
 
-    def _placed(self, drafts: list[Candidate]) -> list[Candidate]:
+    def _placed(self, drafts: list[Candidate], graph: passes.Graph) -> list[Candidate]:
         """The best draft that needs no swap, and the best routes for those that might beat it."""
-        problem, graph = self.problem, self.problem.graph
-        if not graph:
-            return drafts
+        problem = self.problem
         placed = []
         steps = int(self.effort.embedding * max(0.05, min(1, problem.width / 100) ** 2))
         for draft in [] if problem.pinned else sorted(drafts, key=_cost):
@@ -147,15 +157,15 @@ class Search:
         work = self._work(share * self.effort.polishing / rounds)
         fruitful = 0
         for done in range(rounds):
-            leader = _best(field)
+            leader = cheapest(field)
             margin = 1 + (_WORTH_POLISHING - 1) * (1 - 2 * (done + 1) / rounds)
-            field = [c for c in field if c is leader or c.gates < margin * leader.gates]
+            field = [c for c in field if c is leader or c.price < margin * leader.price]
             field = [self._polished_once(c, graph, work // len(field)) for c in field]
-            if _best(field).gates < leader.gates:
+            if cheapest(field).price < leader.price:
                 fruitful = done + 1
             elif done >= 2 * fruitful + rounds // 8:
                 break
-        return _best(field)
+        return cheapest(field)
 
     def _polished_once(
         self, candidate: Candidate, graph: passes.Graph | None, work: int
@@ -175,13 +185,13 @@ class Search:
         moved = replace(candidate, initial=[starts[site] for site in candidate.initial])
         polished = self._changed(moved, passes.pack_layers(circuit, self.price, 1))
         # An equal circuit is worth having for the new windows that it offers.
-        deeper = polished.gates == candidate.gates and polished.depth > 1.03 * candidate.depth
-        return candidate if deeper or polished.gates > candidate.gates else polished
+        deeper = polished.price == candidate.price and polished.depth > 1.03 * candidate.depth
+        return candidate if deeper or polished.price > candidate.price else polished
 
 
-def _cost(candidate: Candidate) -> tuple[int, int]:
+def _cost(candidate: Candidate) -> tuple[float, int]:
     return candidate.cost
 
 
-def _best(candidates: Iterable[Candidate]) -> Candidate:
+def cheapest(candidates: Iterable[Candidate]) -> Candidate:
     return min(candidates, key=_cost)

@@ -8,6 +8,7 @@ from ketway._native import passes
 from ketway.ir.gate_run import Columns
 from ketway.ir.gates import GATES
 from ketway.transpile.efforts import EFFORTS, scale
+from ketway.transpile.noisy_search import NoisySearch
 from ketway.transpile.problem import Problem, Solution
 from ketway.transpile.search import Candidate, Search
 
@@ -23,17 +24,22 @@ def solve(problem: Problem) -> Solution:
     drafts = _drafts(problem, 0, [])
     if len(drafts[0].circuit) > LONGEST_WHOLE:
         drafts.clear()
-        return min((_solve_in_parts(problem, level) for level in levels), key=lambda s: s.gates)
+        return min((_solve_in_parts(problem, level) for level in levels), key=lambda s: s.price)
     best = None
     for level in levels:
         drafts = _drafts(problem, level, [] if level == 1 else drafts)
-        best = Search(problem, level, scale(drafts[0].gates)).best(drafts, best)
+        best = _search(problem, level, scale(drafts[0].gates)).best(drafts, best)
         if best.gates <= min(level, 1):
             break
     assert best
     rows = _written(problem, best.circuit)
     histories = [best.circuit.history]
-    return Solution([rows], best.initial, best.circuit.exits, best.error, best.gates, histories)
+    return Solution([rows], best.initial, best.circuit.exits, best.error, best.price, histories)
+
+
+def _search(problem: Problem, level: int, size: float) -> Search:
+    noise = problem.region.noise
+    return NoisySearch(problem, level, size, noise) if noise else Search(problem, level, size)
 
 
 def _solve_in_parts(problem: Problem, level: int) -> Solution:
@@ -45,20 +51,20 @@ def _solve_in_parts(problem: Problem, level: int) -> Solution:
     del whole
     chunks: list[Columns] = []
     initial: list[int] = []
-    gates = 0
+    price = 0.0
     sites = list(range(problem.width))
     while parts:
         part, is_last = parts.pop(0), not parts
-        own = replace(problem, measured=problem.measured if is_last else ())
+        own = problem if is_last else replace(problem, measured=(), read_last=())
         if not problem.graph:
-            own = replace(own, keeps_swaps=True)
+            own = replace(own, keeps_swaps=True, start=sites)
         elif chunks:
             own = replace(own, start=sites, pinned=True)
-        best = Search(own, level, size).best([_candidate(own, part, 0)], None)
+        best = _search(own, level, size).best([_candidate(own, part, 0)], None)
         chunks.append(_written(own, best.circuit))
         histories.append(best.circuit.history)
-        initial, sites, gates = initial or best.initial, best.circuit.exits, gates + best.gates
-    return Solution(chunks, initial, sites, error, gates, histories)
+        initial, sites, price = initial or best.initial, best.circuit.exits, price + best.price
+    return Solution(chunks, initial, sites, error, price, histories)
 
 
 def _drafts(problem: Problem, level: int, known: list[Candidate]) -> list[Candidate]:

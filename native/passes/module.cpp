@@ -2,6 +2,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "common/arrays.h"
@@ -11,6 +12,8 @@
 #include "passes/local/toffoli.h"
 #include "passes/native_gates.h"
 #include "passes/network/resynthesis.h"
+#include "passes/noise/readout.h"
+#include "passes/noise/relocation.h"
 #include "passes/routing/embedding.h"
 #include "passes/routing/router.h"
 
@@ -136,8 +139,10 @@ void bind_routing(nb::module_& m) {
   nb::class_<Graph>(m, "Graph")
       .def(
           "__init__",
-          [](Graph* self, int size, const Wires& edges) { new (self) Graph(size, edges); },
-          "size"_a, "edges"_a)
+          [](Graph* self, int size, const Wires& edges, const std::vector<double>& tolls) {
+            new (self) Graph(size, edges, tolls);
+          },
+          "size"_a, "edges"_a, "tolls"_a = std::vector<double>())
       .def("is_connected", &Graph::is_connected);
   m.def("embed", &embed, "circuit"_a, "graph"_a, "steps"_a, "seed"_a, kNoGil);
   m.def(
@@ -156,6 +161,44 @@ void bind_routing(nb::module_& m) {
       "drafts"_a, "graph"_a, "rotation_price"_a, "start"_a.none(), "pinned"_a, "work"_a, "seed"_a,
       kNoGil);
   m.def("restore", recording("restore", restore), "circuit"_a, "graph"_a, kNoGil);
+}
+
+void bind_noise(nb::module_& m) {
+  using Losses = std::vector<double>;
+  nb::class_<Noise>(m, "Noise")
+      .def(
+          "__init__",
+          [](Noise* self, const Wires& edges, const Losses& losses, const Losses& pulses,
+             const Losses& readouts, const Losses& waits) {
+            std::vector<Wear> sites;
+            for (size_t s = 0; s < pulses.size(); ++s)
+              sites.push_back({pulses[s], readouts.at(s), waits.at(s)});
+            new (self) Noise(edges, losses, std::move(sites));
+          },
+          nb::kw_only(), "edges"_a, "losses"_a, "pulses"_a, "readouts"_a, "waits"_a);
+  nb::class_<Readouts>(m, "Readouts").def(nb::init<Wires, Wires>(), "last"_a, "fences"_a);
+  nb::class_<Load>(m, "Load")
+      .def(
+          "__init__",
+          [](Load* self, const Circuit& circuit, int rotation_price, const Readouts& readouts) {
+            new (self) Load(circuit, {rotation_price}, readouts);
+          },
+          "circuit"_a, "rotation_price"_a, "readouts"_a)
+      .def(
+          "loss",
+          [](const Load& load, const Noise& noise) {
+            return load.loss(noise, identity_permutation(int(load.wires.size())));
+          },
+          "noise"_a);
+  m.def("find_quiet_sites", &find_quiet_sites, "load"_a, "noise"_a, "work"_a, "seed"_a, kNoGil);
+  m.def(
+      "move",
+      [](const Circuit& circuit, int width, const Placement& sites) {
+        return recorded("move", circuit, moved(circuit, width, sites), sites);
+      },
+      "circuit"_a, "width"_a, "sites"_a, kNoGil);
+  m.def("seek_readout", recording("seek_readout", seek_readout), "circuit"_a, "noise"_a,
+        "readouts"_a, kNoGil);
 }
 
 void bind_networks(nb::module_& m) {
@@ -189,5 +232,6 @@ NB_MODULE(passes, m) {
   ketway::bind_native_gates(m);
   ketway::bind_local_passes(m);
   ketway::bind_routing(m);
+  ketway::bind_noise(m);
   ketway::bind_networks(m);
 }

@@ -7,7 +7,7 @@ branch on a bit. It is run on one random entangled input, along every result of 
 import math
 import random
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from qiskit.circuit.library import get_standard_gate_name_mapping
@@ -18,7 +18,8 @@ from ketway.ir import operations
 from ketway.ir.classical import reads
 from ketway.ir.evaluate import evaluate, store
 from ketway.ir.gate_run import GateRun
-from support.compiled import assert_legal, random_device
+from support.compiled import VENDOR_SETS, assert_legal, random_device, with_random_errors
+from support.oracle import qiskit_gate
 
 QISKIT = get_standard_gate_name_mapping()
 FAMILIES = [
@@ -50,7 +51,7 @@ class Case:
 
 def matrix_of(name, angles):
     """With the first operand least significant."""
-    return QISKIT[name].base_class(*angles).to_matrix()
+    return qiskit_gate(name, angles).to_matrix()
 
 
 class _Author:
@@ -151,9 +152,12 @@ def random_case(seed):
     author = _Author(rng, width)
     body, steps = author.program()
     header = f'include "stdgates.inc";\ninput float theta;\nqubit[{width}] q;\nbit[{BITS}] c;\n'
-    gates = rng.choice(GATE_SETS)
+    gates, restricted = rng.choice([*((gates, ()) for gates in GATE_SETS), *VENDOR_SETS])
     sparse = random_device(rng, width + rng.randint(0, 2), gates)
     device = rng.choice([sparse] * 6 + [ketway.Device("full", width, frozenset(gates)), None])
+    if device:
+        device = replace(device, restricted=frozenset(restricted))
+        device = with_random_errors(rng, device) if rng.random() < 0.3 else device
     options = {
         "effort": rng.choices(range(4), [15, 40, 40, 5])[0],
         "seed": seed,

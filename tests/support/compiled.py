@@ -1,6 +1,7 @@
 """Random circuits and devices, and Qiskit's judgement of a compiled circuit."""
 
 import math
+from dataclasses import replace
 from itertools import combinations
 
 import networkx as nx
@@ -74,6 +75,21 @@ def random_device(rng, size, gates=IBM):
     graph.add_edges_from(pair for pair in combinations(range(size), 2) if rng.random() < 0.1)
     edges = frozenset(tuple(rng.sample(edge, 2)) for edge in graph.edges)
     return device_of(edges, gates, one_way=edges if {"cx", "ecr"} & set(gates) else frozenset())
+
+
+def with_random_errors(rng, device):
+    """Rates that spread as real ones do, over two orders of magnitude."""
+    places = {1: [(qubit,) for qubit in device.live], 2: device.edges}
+    usual = {
+        (name, GATES[name].num_qubits): 2e-4 * 20 ** (GATES[name].num_qubits - 1)
+        for name in sorted(device.gates)
+    }
+    errors = {
+        (name, qubits): min(0.5, rate * rng.lognormvariate(0, 1.2))
+        for (name, width), rate in (usual | {("measure", 1): 0.03}).items()
+        for qubits in places[width]
+    }
+    return replace(device, errors=errors)
 
 
 def assert_legal(circuit, device):

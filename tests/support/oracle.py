@@ -30,12 +30,16 @@ _CLASSES = {
 }
 
 
+def qiskit_gate(name, angles):
+    return _CLASSES[name](*angles)
+
+
 def qiskit_circuit(runs, num_qubits):
     """One run, or a block of nothing but runs, made of Qiskit's gates of the same names."""
     circuit = QuantumCircuit(num_qubits)
     for run in [runs] if isinstance(runs, GateRun) else runs:
         for gate, qubits, angles in run:
-            circuit.append(_CLASSES[gate.name](*angles), qubits)
+            circuit.append(qiskit_gate(gate.name, angles), qubits)
     return circuit
 
 

@@ -29,9 +29,12 @@ _METHODS = {
     "drop_before_measurement": (_COMMUTATION, _COMMUTATION),
     "pack_layers": (_COMMUTATION, _COMMUTATION),
     "route": (_COMMUTATION, _COMMUTATION),
+    "move": (_COMMUTATION, _COMMUTATION),
+    "seek_readout": (_COMMUTATION, _COMMUTATION),
     "polish": (_PAULIS, _MATRICES),
     "rebuild": (_PAULIS, _MATRICES),
 }
+
 
 Names = tuple[NDArray[np.int32], NDArray[np.float64], NDArray[np.int32]]
 """The number and sign of the angle that each symbol stands for, and the number of each fence."""
@@ -60,6 +63,8 @@ class Placed:
     circuit: checker.Circuit
     initial: Sequence[int]
     exits: Sequence[int]
+    rows: Columns | None = None
+    """What the circuit was read from, if it is a stage."""
 
 
 def distance(
@@ -123,13 +128,15 @@ class Lineage:
         self.tally.rounding += bound
 
     def _placed(self, stage: Stage, rows: Columns, initial: Sequence[int]) -> Placed:
-        return Placed(checker.read(rows, stage.width, self.names), initial, stage.exits)
+        return Placed(checker.read(rows, stage.width, self.names), initial, stage.exits, rows)
 
     def _advance(self, before: Placed, stage: Stage) -> Placed:
         first, second = _METHODS.get(stage.name, (list(Method), list(Method)))
         starts = stage.starts
         initial = [starts[wire] for wire in before.initial] if starts else before.initial
         after = self._placed(stage, stage.rows, initial)
+        if stage.name == "seek_readout":
+            return self.step(stage.name, self._with_moves(before, stage), after, methods=first)
         if not len(stage.log[0]):
             old, new = self._using_zeros(stage.name, before, after)
             self.step(stage.name, old, new, starts, first)
@@ -143,18 +150,26 @@ class Lineage:
             logged = replace(logged, circuit=rounded)
         return self.step(stage.name, logged, after, methods=second)
 
-    def _using_zeros(self, name: str, before: Placed, after: Placed) -> list[Placed]:
+    def _with_moves(self, before: Placed, stage: Stage) -> Placed:
+        """The circuit and then the stage's log, which is proved only to move qubits into spares."""
+        assert before.rows
+        nothing = Placed(checker.read(joined([]), stage.width), before.exits, before.exits)
+        moves = self._placed(stage, stage.log, before.exits)
+        self.step(stage.name, *self._using_zeros("route", nothing, moves), methods=_COMMUTATION)
+        return self._placed(stage, joined([before.rows, stage.log]), before.initial)
+
+    def _using_zeros(self, name: str, before: Placed, after: Placed) -> tuple[Placed, Placed]:
         """Both circuits, rewritten in a way that is right for the wires that start in |0>."""
         fold = {"route": checker.fold_moves, "propagate_zeros": checker.fold_basis_states}.get(name)
         if not fold:
-            return [before, after]
+            return before, after
         folded = []
         for placed in before, after:
             unknown = () if self.assume_zero and name == "propagate_zeros" else placed.initial
             circuit = fold(placed.circuit, sorted(set(range(placed.circuit.width)) - set(unknown)))
             self.tally.rounding += circuit.error
             folded.append(replace(placed, circuit=circuit))
-        return folded
+        return folded[0], folded[1]
 
     def _follow_parts(self, whole: Placed, parts: Sequence[Stages]) -> Placed:
         """Each part must start where the one before it ended."""

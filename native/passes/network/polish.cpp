@@ -23,7 +23,8 @@ class Polisher {
         random_(options.seed),
         starts_(identity_permutation(skeleton_.width())),
         finishes_(starts_),
-        cost_(skeleton_.cost(options.prices)) {}
+        cost_(skeleton_.cost(options.prices)),
+        surcharge_(surcharge_of(skeleton_)) {}
 
   Polished run() {
     while (work_ < options_.work && cost_.gates > 1) {
@@ -99,15 +100,29 @@ class Polisher {
     if (moves) consider(window.replaced(std::move(network).realise(*moves)));
   }
 
+  // What the tolls of its gates come to, above 1 for each.
+  double surcharge_of(const Skeleton& skeleton) const {
+    if (!options_.graph || !options_.graph->has_tolls()) return 0;
+    double total = 0;
+    for (const Step& step : skeleton.steps) {
+      if (step.size() == 2)
+        total += step.price(options_.prices) *
+                 (options_.graph->toll(step.wires[0], step.wires[1]) - 1.0);
+    }
+    return total;
+  }
+
   void consider(Skeleton candidate) {
     work_ += 500 + 3 * int64_t(candidate.steps.size());
     const Cost cost = candidate.cost(options_.prices);
     const float depth_price = kDepthPrice * float(cost_.gates) / float(cost_.depth);
-    const float saved = float(cost_.gates - cost.gates);
+    const double surcharge = surcharge_of(candidate);
+    const float saved = float(double(cost_.gates - cost.gates) + surcharge_ - surcharge);
     if (saved < 0 || saved < depth_price * float(cost.depth - cost_.depth)) return;
 
     skeleton_ = std::move(candidate);
     cost_ = cost;
+    surcharge_ = surcharge;
   }
 
   Skeleton skeleton_;
@@ -115,6 +130,7 @@ class Polisher {
   Random random_;
   std::vector<Wire> starts_, finishes_;  // where the original's wires enter and leave `skeleton_`
   Cost cost_;
+  double surcharge_;
   int64_t work_ = 0;
 };
 

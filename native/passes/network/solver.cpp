@@ -13,6 +13,7 @@ namespace {
 
 // The share of its moves and work that a search may use beyond its share of rotations made.
 constexpr double kLeeway = 0.15;
+constexpr float kTollWeight = 0.3f;
 
 struct Offer {
   float score;
@@ -101,7 +102,7 @@ class Solver {
   struct Node {
     Stage<kSparse> stage;
     int trail = -1;
-    float lateness = 0;
+    float penalty = 0;
   };
 
   bool is_on_course(int rotations) const {
@@ -134,8 +135,10 @@ class Solver {
     return stage.rotations_left() ? 1 : options_.tableau_weight;
   }
 
-  float lateness(const Node& node, Wire a, Wire b) const {
-    return node.lateness + unit(node.stage) * options_.haste * float(node.stage.start_of(a, b));
+  // For moves that are late, or on noisy edges.
+  float penalty(const Node& node, Wire a, Wire b) const {
+    return node.penalty + unit(node.stage) * options_.haste * float(node.stage.start_of(a, b)) +
+           unit(node.stage) * kTollWeight * puzzle_.terrain.surcharge(a, b);
   }
 
   void expand(int index, int endgame) {
@@ -144,7 +147,7 @@ class Solver {
     if (appraisal_.farthest() > moves_left_) return;
     focus_.aim(node.stage, endgame);
     for (const auto [a, b] : focus_.pairs()) {
-      const float base = score + lateness(node, a, b);
+      const float base = score + penalty(node, a, b);
       offer_entanglers(index, a, b, base);
       if (options_.pair_rotations) offer_rotations(index, a, b, base);
     }
@@ -183,7 +186,7 @@ class Solver {
     const Node& parent = beam_[offer.parent];
     child.stage = parent.stage;
     child.stage.make(offer.move);
-    child.lateness = lateness(parent, offer.move.wires[0], offer.move.wires[1]);
+    child.penalty = penalty(parent, offer.move.wires[0], offer.move.wires[1]);
     child.trail = int(trail_.size());
     trail_.push_back({parent.trail, offer.move});
     const Paulis& paulis = child.stage.paulis();

@@ -14,11 +14,13 @@ Terrain::Terrain(const Graph* graph, std::span<const Site> sites)
     : trees_(size_t{1} << sites.size(), UINT8_MAX) {
   const int width = int(sites.size());
   std::vector<Shape> neighbours(width);
+  if (graph && graph->has_tolls()) surcharges_.assign(width, std::vector<float>(width));
   for (int b = 0; b < width; ++b) {
     trees_[Shape{1} << b] = 1;
     for (int a = 0; a < width; ++a) {
       if (a == b || (graph && graph->distance(sites[a], sites[b]) != 1)) continue;
       neighbours[b] |= Shape{1} << a;
+      if (!surcharges_.empty()) surcharges_[a][b] = graph->toll(sites[a], sites[b]) - 1;
       if (a < b) edges_.push_back({a, b});
     }
   }

@@ -25,6 +25,9 @@ class Terrain {
 
   std::span<const std::array<int, 2>> edges() const { return edges_; }
 
+  // What a gate between two wires costs, above the 1 that a usual gate does.
+  float surcharge(int a, int b) const { return surcharges_.empty() ? 0 : surcharges_[a][b]; }
+
   // The gates that take a row of this shape to one wire, or to the wire `home` if that bit is set:
   // one for each edge of the smallest tree that spans it, and one more for each gap in that tree.
   int distance(Shape shape, Shape home) const {
@@ -33,6 +36,7 @@ class Terrain {
 
  private:
   std::vector<std::array<int, 2>> edges_;
+  std::vector<std::vector<float>> surcharges_;
   std::vector<uint8_t> trees_;  // the size of the smallest connected superset of each set of wires
 };
 

@@ -77,7 +77,7 @@ class Beam {
   void step() {
     moves_.clear();
     for (int i = 0; i < live_; ++i) propose(i);
-    best_.work += live_;
+
     const auto last = moves_.begin() + std::min<size_t>(moves_.size(), 3 * options_.width);
     const auto better = [](const Move& a, const Move& b) {
       return std::tie(a.score, a.state, a.swap.from, a.swap.to) <
@@ -122,15 +122,17 @@ class Beam {
     const Progress& progress = state.progress;
     const Quote quote = progress.quote(swap);
     const int price = state.price + quote.price;
-    if (price >= best_.price) return;
+    const float extra =
+        quote.price ? float(quote.price) * (graph_.toll(swap.from, swap.to) - 1) : 0;
+    const float paid = float(price) + (progress.surcharge() + extra);
+    if (paid >= best_paid()) return;
     const int depth =
         std::max(progress.depth(),
                  std::max(progress.clock(swap.from), progress.clock(swap.to)) + quote.price);
     const float rest = kFarMarkup * options_.task_price * float(progress.tasks_left()) +
                        state.outlook + gain(progress, swap.from, swap.to) +
                        gain(progress, swap.to, swap.from);
-    const float score =
-        float(price) + rest + kDepthWeight * float(depth) + kNoise * random_.fraction();
+    const float score = paid + rest + kDepthWeight * float(depth) + kNoise * random_.fraction();
     moves_.push_back({score, index, swap, quote});
   }
 
@@ -217,10 +219,13 @@ class Beam {
     return true;
   }
 
+  float best_paid() const { return float(best_.price) + best_.surcharge; }
+
   bool finishes(const State& state) {
     if (state.progress.tasks_left() > 0) return false;
-    if (state.price < best_.price) {
+    if (float(state.price) + state.progress.surcharge() < best_paid()) {
       best_.price = state.price;
+      best_.surcharge = state.progress.surcharge();
       best_.depth = state.progress.depth();
       best_.end = state.progress.placement();
       best_trail_ = state.trail;

@@ -9,7 +9,7 @@ struct Route {
   Placement start, end;
   std::vector<Swap> swaps;
   int price = 0, depth = 0;
-  int64_t work = 0;  // the states looked at to find it
+  float surcharge = 0;  // see Progress
 };
 
 // How the search judges a state. Circuits differ in which style suits them.

@@ -6,10 +6,12 @@
 
 namespace ketway {
 
-Graph::Graph(int size, std::span<const Site> edges) : neighbours_(size) {
+Graph::Graph(int size, std::span<const Site> edges, std::span<const double> tolls)
+    : neighbours_(size), tolls_(tolls.empty() ? 0 : size) {
   if (size >= std::numeric_limits<int16_t>::max())
     throw std::length_error("too many qubits to route");
   for (size_t i = 0; i < edges.size(); ++i) neighbours_.at(edges[i]).push_back(edges[i ^ 1]);
+  for (size_t i = 0; i < 2 * tolls.size(); ++i) tolls_[edges[i]].push_back(float(tolls[i / 2]));
   distances_.assign(size_t(size + 1) * (size + 1), 1);
   for (Site s = 0; s < size; ++s) measure_from(s);
 }

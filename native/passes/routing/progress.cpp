@@ -86,6 +86,7 @@ void Progress::occupy(Site a, Site b, int duration) {
   if (b == graph_->hub()) return;
   sites_[a].clock = sites_[b].clock = std::max(sites_[a].clock, sites_[b].clock) + duration;
   depth_ = std::max(depth_, sites_[a].clock);
+  if (graph_->has_tolls() && a != b) surcharge_ += float(duration) * (graph_->toll(a, b) - 1);
 }
 
 // Each task is started by whichever of its wires opens its group last.

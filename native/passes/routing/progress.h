@@ -63,6 +63,8 @@ class Progress {
   // The time at which a site is next free, in two-qubit gates.
   int clock(Site s) const { return sites_[s].clock; }
   int depth() const { return depth_; }
+  // What the tolls of the gates so far come to, above 1 for each.
+  float surcharge() const { return surcharge_; }
 
  private:
   struct SiteState {
@@ -88,6 +90,7 @@ class Progress {
   std::vector<Waiting> front_;
   uint64_t hash_ = 0;
   int tasks_left_ = 0, depth_ = 0;
+  float surcharge_ = 0;
 };
 
 }  // namespace ketway

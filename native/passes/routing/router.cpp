@@ -40,7 +40,9 @@ struct Attempt {
   Route route;
   bool backwards = false;
 
-  float merit() const { return float(route.price) + kDepthShare * float(route.depth); }
+  float merit() const {
+    return float(route.price) + route.surcharge + kDepthShare * float(route.depth);
+  }
 };
 
 // Close-knit circuits like a strongly concave price, and scattered ones a nearly linear one.

@@ -2,8 +2,8 @@
 
 import pytest
 
-from support.forks import SABOTAGE, Forks
-from support.job_campaign import Broken, Campaign
+from support.forks import Forks
+from support.job_campaign import Campaign
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,107 @@
+"""Compares the error that ketway and Qiskit leave in circuits for calibrated IBM snapshots.
+
+A circuit's loss is the sum of -log(1 - error) over its gates and measurements. Both tools' outputs
+are scored here from the snapshot's own `Target`, and both must keep the circuit's action on all
+inputs. A circuit that measures nothing has every qubit measured.
+
+With --simulate, the narrowest circuits also run on Aer with the snapshot's noise, waits included,
+and are scored by the Hellinger fidelity of their counts to the source's exact distribution.
+"""
+
+import argparse
+import math
+import re
+import time
+from pathlib import Path
+from statistics import geometric_mean, mean
+
+from qiskit import qasm2
+from qiskit.quantum_info import hellinger_fidelity
+from qiskit.transpiler import PassManager, generate_preset_pass_manager
+from qiskit.transpiler.passes import ALAPScheduleAnalysis, PadDelay
+from qiskit_aer import AerSimulator
+from qiskit_ibm_runtime import fake_provider
+
+from ketway.qiskit import transpile
+
+SHOTS = 4000
+
+
+def loss(circuit, target):
+    total = 0
+    for each in circuit:
+        if not each.is_directive():
+            qubits = tuple(circuit.find_bit(qubit).index for qubit in each.qubits)
+            total -= math.log1p(-min(target[each.name][qubits].error or 0, 0.999))
+    return total
+
+
+def sources(folder, pattern, most_qubits):
+    for path in sorted(folder.rglob("*.qasm")):
+        if re.search(pattern, str(path)):
+            circuit = qasm2.load(path, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+            if "measure" not in circuit.count_ops():
+                circuit.measure_all()
+            if circuit.num_qubits <= most_qubits:
+                yield path.stem, circuit
+
+
+def timed(compile_it, *arguments, **options):
+    start = time.process_time()
+    return compile_it(*arguments, **options), time.process_time() - start
+
+
+def simulated(source, outputs, backend):
+    """The fidelity of each output."""
+    exact = AerSimulator().run(source.decompose(reps=4), shots=100 * SHOTS, seed_simulator=0)
+    waits = [ALAPScheduleAnalysis(target=backend.target), PadDelay(target=backend.target)]
+    noisy = AerSimulator.from_backend(backend)
+    for output in outputs:
+        run = noisy.run(PassManager(waits).run(output), shots=SHOTS, seed_simulator=0)
+        yield hellinger_fidelity(exact.result().get_counts(), run.result().get_counts())
+
+
+def compare(backend, circuits, options):
+    target, losses, times, fidelities = backend.target, [], [], []
+    qiskit = generate_preset_pass_manager(
+        options.level, target=target, seed_transpiler=0, qubits_initially_zero=False
+    )
+    for name, source in circuits:
+        theirs, their_time = timed(qiskit.run, source)
+        ours, our_time = timed(transpile, source, backend, optimization_level=options.effort)
+        losses.append(loss(ours, target) / loss(theirs, target))
+        times.append(our_time / their_time)
+        line = f"{name:16} loss {loss(ours, target):6.3f} against {loss(theirs, target):6.3f}"
+        if source.num_qubits <= options.simulate:
+            fidelities.append(list(simulated(source, [ours, theirs], backend)))
+            line += "; fidelity {:.3f} against {:.3f}".format(*fidelities[-1])
+        print(line, flush=True)
+    print(
+        f"{backend.name}: over {len(losses)} circuits, loss {geometric_mean(losses):.2f} of "
+        f"Qiskit's (worst {max(losses):.2f}), CPU time {geometric_mean(times):.2f} of Qiskit's"
+    )
+    if fidelities:
+        ours, theirs = map(mean, zip(*fidelities, strict=True))
+        print(f"{backend.name}: mean fidelity {ours:.3f} against {theirs:.3f}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="searched, at any depth, for OpenQASM 2 files")
+    parser.add_argument("--backends", nargs="+", default=["FakeTorino", "FakeKingston"])
+    parser.add_argument("--effort", type=int, default=3, choices=range(1, 4))
+    parser.add_argument("--level", type=int, default=3, choices=range(4), help="Qiskit's")
+    parser.add_argument("--qubits", type=int, default=30, help="the widest circuit to take")
+    parser.add_argument("--only", default="", help="a pattern that a file's path must contain")
+    parser.add_argument("--simulate", type=int, default=0, metavar="N", help="up to N qubits")
+    options = parser.parse_args()
+
+    circuits = list(sources(options.folder, options.only, options.qubits))
+    if not circuits:
+        parser.error(f"{options.folder} has no such circuit")
+    for name in options.backends:
+        compare(getattr(fake_provider, name)(), circuits, options)
+
+
+if __name__ == "__main__":
+    main()

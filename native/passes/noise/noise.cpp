@@ -1,0 +1,67 @@
+#include "passes/noise/noise.h"
+
+#include <utility>
+
+namespace ketway {
+namespace {
+
+// As on a device with rz, sx and x.
+int pulses_of(const Turn& turn) {
+  if (turn.is_diagonal()) return 0;
+  return turn.is_flip() || near(turn.euler().tilt, kQuarter) ? 1 : 2;
+}
+
+}  // namespace
+
+Noise::Noise(std::span<const Site> edges, std::span<const double> losses, std::vector<Wear> sites)
+    : graph_(int(sites.size()), edges),
+      sites_(std::move(sites)),
+      edges_(sites_.size() * sites_.size(), INFINITY) {
+  for (size_t i = 0; i < edges.size(); ++i)
+    edges_[edges[i] * sites_.size() + edges[i ^ 1]] = losses[i / 2];
+}
+
+// A wire waits from its first gate on two wires, since it can stay in |0> until then. The gates are
+// taken last first, so that each is as late as it can be.
+Load::Load(const Circuit& circuit, Prices prices, const Readouts& readouts)
+    : wires(circuit.width), bonds(circuit.width) {
+  std::vector<int64_t> clocks(circuit.width);
+  for (auto op = circuit.ops.rbegin(); op != circuit.ops.rend(); ++op) {
+    const std::span<const Wire> own = circuit.wires_of(*op);
+    if (op->kind == Kind::kTurn) wires[own[0]].pulses += pulses_of(op->turn);
+    if (op->kind == Kind::kFence &&
+        std::ranges::binary_search(readouts.fences, circuit.fences[op->tag].tag)) {
+      for (Wire w : own) ++wires[w].readouts;
+    }
+    if (!circuit.couples(*op)) continue;
+    const int gates = op->kind == Kind::kFence ? 1 : prices.of(*op);
+    const int64_t start = std::max(clocks[own[0]], clocks[own[1]]);
+    for (int side : {0, 1}) {
+      const Wire w = own[side];
+      add_bond(w, own[1 - side], gates);
+      wires[w].pulses += gates - 1;
+      wires[w].waits += double(start - std::exchange(clocks[w], start + gates));
+    }
+  }
+  for (Wire w : readouts.last) ++wires[circuit.exits[w]].readouts;
+}
+
+void Load::add_bond(Wire a, Wire b, int gates) {
+  const auto known = std::ranges::find(bonds[a], b, &Bond::partner);
+  (known == bonds[a].end() ? bonds[a].emplace_back(Bond{b, 0}) : *known).gates += gates;
+}
+
+double Load::loss(const Noise& noise, const Placement& sites) const {
+  double total = 0;
+  for (Wire w = 0; w < Wire(wires.size()); ++w) {
+    if (sites[w] == kNoSite) continue;
+    total += wires[w].dot(noise.site(sites[w]));
+    for (const auto& [partner, gates] : bonds[w]) {
+      if (partner < w && sites[partner] != kNoSite)
+        total += double(gates) * noise.edge(sites[w], sites[partner]);
+    }
+  }
+  return total;
+}
+
+}  // namespace ketway

@@ -1,0 +1,68 @@
+"""The search on a calibrated device, where circuits compete on their expected errors.
+
+A route that ignores errors has the fewest gates, and can often be moved whole to a quiet part of
+the device. Where it cannot, routes that pay each edge's toll and keep off the worst edges win.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ketway._native import passes
+from ketway.transpile.noise import Noise
+from ketway.transpile.problem import Problem
+from ketway.transpile.search import Candidate, Search, cheapest
+
+
+class NoisySearch(Search):
+    def __init__(self, problem: Problem, level: int, size: float, noise: Noise) -> None:
+        super().__init__(problem, level, size)
+        self.noise = noise
+        self.graph = problem.graph and noise.graph()
+        self.is_free = problem.start is None
+        self.readouts = passes.Readouts(problem.read_last, problem.reading_fences)
+
+    def _on_sites(self, drafts: list[Candidate], graph: passes.Graph | None) -> list[Candidate]:
+        if not graph or not self.is_free:
+            return [self._relocated(c) for c in super()._on_sites(drafts, graph)]
+        sites, core = self.noise.core(self.problem.width)
+
+        def in_region(field: list[Candidate]) -> list[Candidate]:
+            return [self._relocated(self._moved(c, sites)) for c in field]
+
+        field = [self._relocated(c) for c in super()._on_sites(drafts, self.problem.graph)]
+        field += in_region(super()._on_sites(drafts, core))
+        start = cheapest(field).initial
+        if self.level > 1 and set(start) <= set(sites):
+            again = self._routed(drafts, core, [sites.index(site) for site in start], pinned=False)
+            field += in_region([self._tidied(c) for c in again])
+        return field
+
+    def _finished(self, candidate: Candidate) -> Candidate:
+        candidate = self._relocated(super()._finished(candidate))
+        if not self.is_free or not self.level:
+            return candidate
+        circuit = passes.seek_readout(candidate.circuit, self.noise.model, self.readouts)
+        return cheapest([candidate, self._changed(candidate, circuit)])
+
+    def _changed(self, candidate: Candidate, circuit: passes.Circuit) -> Candidate:
+        changed = super()._changed(candidate, circuit)
+        return changed if candidate.loss is None else self._weighed(changed)
+
+    def _weighed(self, candidate: Candidate) -> Candidate:
+        return replace(candidate, loss=self._load(candidate).loss(self.noise.model))
+
+    def _load(self, candidate: Candidate) -> passes.Load:
+        return passes.Load(candidate.circuit, self.price, self.readouts)
+
+    def _moved(self, candidate: Candidate, sites: Sequence[int]) -> Candidate:
+        circuit = passes.move(candidate.circuit, self.noise.size, sites)
+        return replace(candidate, circuit=circuit, initial=[sites[s] for s in candidate.initial])
+
+    def _relocated(self, candidate: Candidate) -> Candidate:
+        if self.is_free:
+            work, load = self.effort.relocating, self._load(candidate)
+            sites = passes.find_quiet_sites(load, self.noise.model, work, self._seed())
+            candidate = self._moved(candidate, sites)
+        return self._weighed(candidate)
