@@ -93,10 +93,8 @@ def test_dead_couplers_and_qubits_are_kept_off():
 
 def test_a_qubit_steps_off_a_bad_readout_where_that_pays():
     errors = {("cz", (0, 1)): 0.001, ("cz", (1, 2)): 0.02, ("measure", ()): 0.01}
-    text = (
-        HEADER
-        + "qubit[2] q; bit[2] c; h q; rzz(0.3) q[0], q[1]; rxx(0.4) q[0], q[1]; ryy(0.5) q[0], q[1]; c = measure q;"
-    )
+    gates = "h q; rzz(0.3) q[0], q[1]; rxx(0.4) q[0], q[1]; ryy(0.5) q[0], q[1];"
+    text = HEADER + f"qubit[2] q; bit[2] c; {gates} c = measure q;"
     for readout, expected in ((0.02, {0, 1}), (0.2, {0, 2})):
         device = device_of([(0, 1), (1, 2)], errors=errors | {("measure", (1,)): readout})
         assert measured(ketway.compile(ketway.loads(text), device, verify=True)) == expected
