@@ -35,9 +35,9 @@ class Effort:
 EFFORTS = (
     Effort(),
     Effort(variants=1, embedding=80_000, routing=1_000, rebuilding=3e5, polishing=2e5, rounds=1,
-           relocating=30_000),
+           relocating=15_000),
     Effort(variants=6, embedding=600_000, routing=12_000, rebuilding=1e6, polishing=2.4e6,
-           rounds=8, reach=2, relocating=120_000),
+           rounds=8, reach=2, relocating=40_000),
     Effort(variants=12, embedding=5_000_000, routing=120_000, rebuilding=1.5e7, polishing=2e7,
            rounds=16, reach=4, relocating=1_500_000, runs=4),
 )

@@ -1,7 +1,8 @@
 """The search on a calibrated device, where circuits compete on their expected errors.
 
 A route that ignores errors has the fewest gates, and can often be moved whole to a quiet part of
-the device. Where it cannot, routes that pay each edge's toll and keep off the worst edges win.
+the device. A second route starts from there, pays each edge's toll and keeps to the core, which is
+the device without its worst edges. If the first does not start in the core, one is placed afresh.
 """
 
 from __future__ import annotations
@@ -21,6 +22,8 @@ class NoisySearch(Search):
         self.noise = noise
         self.graph = problem.graph and noise.graph()
         self.is_free = problem.start is None
+        if self.is_free:  # The work is shared between a route without tolls and one with them.
+            self.effort = replace(self.effort, routing=self.effort.routing / 2)
         self.readouts = passes.Readouts(problem.read_last, problem.reading_fences)
 
     def _on_sites(self, drafts: list[Candidate], graph: passes.Graph | None) -> list[Candidate]:
@@ -31,18 +34,21 @@ class NoisySearch(Search):
         def in_region(field: list[Candidate]) -> list[Candidate]:
             return [self._relocated(self._moved(c, sites)) for c in field]
 
+        if self.level == 0:
+            return in_region(super()._on_sites(drafts, core))
         field = [self._relocated(c) for c in super()._on_sites(drafts, self.problem.graph)]
-        field += in_region(super()._on_sites(drafts, core))
-        start = cheapest(field).initial
-        if self.level > 1 and set(start) <= set(sites):
+        if self.level > 2 or not set(cheapest(field).initial) <= set(sites):
+            field += in_region(super()._on_sites(drafts, core))
+        if set(start := cheapest(field).initial) <= set(sites):
             again = self._routed(drafts, core, [sites.index(site) for site in start], pinned=False)
             field += in_region([self._tidied(c) for c in again])
         return field
 
     def _finished(self, candidate: Candidate) -> Candidate:
-        candidate = self._relocated(super()._finished(candidate))
+        candidate = super()._finished(candidate)
         if not self.is_free or not self.level:
             return candidate
+        candidate = self._relocated(candidate)
         circuit = passes.seek_readout(candidate.circuit, self.noise.model, self.readouts)
         return cheapest([candidate, self._changed(candidate, circuit)])
 
