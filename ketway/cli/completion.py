@@ -9,6 +9,9 @@ import click
 from click.shell_completion import (
     BashComplete,
     CompletionItem,
+    FishComplete,
+    ShellComplete,
+    ZshComplete,
     add_completion_class,
     split_arg_string,
 )
@@ -59,3 +62,26 @@ class _Bash(BashComplete):
         kept = head.partition("=")[2] if head.startswith("-") else head
         items = super().get_completions(args, incomplete)
         return [CompletionItem(item.value.removeprefix(kept), item.type) for item in items]
+
+
+class _WholeWords(ShellComplete):
+    """Zsh and fish replace all of `--device=hea`, so what is offered must keep the option."""
+
+    def get_completions(self, args: list[str], incomplete: str) -> list[CompletionItem]:
+        items = super().get_completions(args, incomplete)
+        option, sign, _ = incomplete.partition("=")
+        for item in items:
+            if sign and option.startswith("--") and item.type == "plain":
+                item.value = f"{option}={item.value}"
+        return items
+
+
+@add_completion_class
+class _Zsh(_WholeWords, ZshComplete):
+    pass
+
+
+@add_completion_class
+class _Fish(_WholeWords, FishComplete):
+    # Otherwise a description ends at its first comma.
+    source_template = FishComplete.source_template.replace("string split", "string split -m 1")

@@ -63,6 +63,11 @@ def test_completion(shell, line, items):
     assert offered(shell, line) == items
 
 
+@pytest.mark.parametrize("shell", ["zsh", "fish"])
+def test_a_value_that_is_joined_to_its_option_keeps_the_option(shell):
+    assert offered(shell, "ketway transpile --device=hea") == [("plain", "--device=heavy-hex")]
+
+
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("bash"), reason="needs bash 4.4")
 @pytest.mark.parametrize(
     ("line", "tail", "reply"),
