@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ketway.ir.errors import KetwayError, Place, suggestion
+from ketway.ir.source import Source
 
 KeyPath = tuple[str | int, ...]
 
@@ -46,10 +47,7 @@ class Entry:
     def place(self) -> Place:
         """The start of a list's item, or of the key of any other value."""
         offset = next((at for path, at in _positions(self.text) if path == self.path), None)
-        if offset is None:
-            return Place(self.file)
-        column = offset - self.text.rfind("\n", 0, offset)
-        return Place(self.file, self.text.count("\n", 0, offset) + 1, column, self.text)
+        return Place(self.file) if offset is None else Source(self.file, self.text).place(offset)
 
     def fault(self, message: str, hint: str = "") -> KetwayError:
         return KetwayError(message, self.place, hint)

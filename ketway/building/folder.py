@@ -30,11 +30,12 @@ _REBUILD = "Run 'ketway build'."
 class OutputFolder:
     """A file in it is ketway's own only if the manifest lists it.
 
-    What an earlier build made of a source that now fails is kept, with its record.
+    What an earlier build made of a source that now fails is kept, with its record. Unless
+    `is_plan_whole`, so is all else, since it may belong to a pattern that is misspelt.
     """
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, *, is_plan_whole: bool) -> None:
+        self._path, self._is_plan_whole = path, is_plan_whole
         self._before = read_manifest(path)
         self._listed = self._before.records if self._before else {}
         self._hash_of_input = cache(_hash_of)
@@ -122,12 +123,15 @@ class OutputFolder:
 
     def _manifest(self, outcomes: Mapping[Artefact, Outcome], made: dict[str, Record]) -> Manifest:
         failed = {a.file for a, outcome in outcomes.items() if isinstance(outcome, KetwayError)}
-        return Manifest(version(), {f: self._listed[f] for f in failed & {*self._listed}} | made)
+        kept = failed & self._listed.keys() if self._is_plan_whole else self._listed
+        return Manifest(version(), {file: self._listed[file] for file in kept} | made)
 
     def _holds(self, manifest: Manifest) -> bool:
         return manifest.same_as(self._before) if self._before else not manifest.records
 
     def _orphans(self, outcomes: Mapping[Artefact, Outcome]) -> list[str]:
+        if not self._is_plan_whole:
+            return []
         files = self._listed.keys() - {artefact.file for artefact in outcomes}
         return sorted(file for file in files if os.path.lexists(self._path / file))
 

@@ -100,7 +100,7 @@ def _check_table(table: Entry, title: str, keys: Collection[str]) -> None:
     table.expect(isinstance(table.value, dict), "a table")
     for key in table.value:
         if key not in keys:
-            hint = f"Move it under {_HOMES[key]}." if key in _HOMES else suggestion(key, keys)
+            hint = f"Move it {_HOMES[key]}." if key in _HOMES else suggestion(key, keys)
             raise table[key].fault(f"{title} has no key '{key}'", hint)
 
 
@@ -228,7 +228,8 @@ _SETTINGS: dict[str, Callable[[Entry], Any]] = {
 }
 """The keys of `[build]` that a `[[source]]` may set for itself."""
 _HOMES = (
-    dict.fromkeys(["sources", "exclude", "out", *_SETTINGS], "[build]")
-    | dict.fromkeys(["path", "entry", "name", "parameters"], "[[source]]")
-    | dict.fromkeys(BUDGETS, "[budgets]")
+    {"version": "above the tables"}
+    | dict.fromkeys(["sources", "exclude", "out", *_SETTINGS], "under [build]")
+    | dict.fromkeys(["path", "entry", "name", "parameters"], "under [[source]]")
+    | dict.fromkeys(BUDGETS, "under [budgets]")
 )

@@ -33,7 +33,7 @@ def build_project(
     """Whether all went well. `file` is in the current folder."""
     project = read_project(file)
     artefacts, faults = plan(project)
-    folder = OutputFolder(project.out)
+    folder = OutputFolder(project.out, is_plan_whole=not faults)
     cached = {a: product for a in artefacts if cache and (product := cache.get(a))}
     missing = [artefact for artefact in artefacts if artefact not in cached]
     made = _make(missing, cache, jobs, scheduler) if missing else {}

@@ -138,6 +138,17 @@ def test_bad_sources_stop_no_other_and_keep_their_earlier_artefacts(ketway):
     assert records()["line-4/bell.ll"] == before[1]["line-4/bell.ll"]
 
 
+def test_a_misspelt_pattern_removes_nothing(ketway):
+    configure()
+    ketway("build")
+    before = contents()
+    configure(sources=["*.qsam"])
+
+    for result in ketway("build"), ketway("build --check"):
+        assert re.findall(r"error: (.*)", result.stderr) == ["no file matches '*.qsam'"]
+    assert contents() == before
+
+
 def test_a_budget_names_the_file_and_the_figure_and_a_source_may_have_its_own(ketway):
     write({"copy.qasm": Path("ghz.qasm").read_text()})
     tables = """[budgets]

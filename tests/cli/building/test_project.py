@@ -15,6 +15,7 @@ TABLE = '[[source]]\npath = "ghz.qasm"\n'
         ("[biuld]", "1:1: error: ketway.toml has no key 'biuld'", "Did you mean 'build'?"),
         ('out = "x"\n' + SMALL, "1:1: error: ketway.toml has no key 'out'", "under [build]."),
         (SMALL + "qubits = 3", "4:1: error: [build] has no key 'qubits'", "under [budgets]."),
+        (SMALL + "version = 1", "4:1: error: [build] has no key 'version'", "above the tables."),
         (SMALL + "[budgets]\nqbits = 3", "5:1: error: [budgets] has no key 'qbits'", "'qubits'?"),
         (SMALL + "[budgets]\nqubits = -1", "5:1: error: 'budgets.qubits' must be a whole", " }"),
         ("", " error: the table [build] is missing", "shows a whole file."),
