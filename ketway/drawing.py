@@ -9,10 +9,13 @@ from ketway.backends.backend import Result
 from ketway.ir.circuit import Circuit
 from ketway.ir.draw.options import DEFAULT_LIMIT, DEFAULT_WIDTH, LEAST_WIDTH, Format
 from ketway.ir.errors import KetwayWarning
+from ketway.ir.qiskit.recognise import from_qiskit, is_qiskit
 from ketway.transpile.compilation import Compilation
 from ketway.transpile.device import Device
 
 if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
     from ketway.ir.draw.picture import Panel
 
 Subject = Circuit | Compilation | Device | Result
@@ -20,7 +23,7 @@ Subject = Circuit | Compilation | Device | Result
 
 @overload
 def draw(
-    subject: Circuit | Compilation,
+    subject: Circuit | QuantumCircuit | Compilation,
     to: Literal["text", "ascii"] = ...,
     *,
     width: int = ...,
@@ -28,7 +31,7 @@ def draw(
 ) -> str: ...
 @overload
 def draw(
-    subject: Subject,
+    subject: Subject | QuantumCircuit,
     to: Format,
     *,
     width: int = ...,
@@ -36,7 +39,7 @@ def draw(
     placing: Compilation | None = ...,
 ) -> bytes: ...
 def draw(
-    subject: Subject,
+    subject: Subject | QuantumCircuit,
     to: Literal["text", "ascii"] | Format = "text",
     *,
     width: int = DEFAULT_WIDTH,
@@ -50,6 +53,8 @@ def draw(
         limit: The most operations of a circuit to draw. A warning says what is left out.
         placing: A compilation for the device, whose qubits its map shows.
     """
+    if is_qiskit(subject):
+        subject = from_qiskit(subject)
     if not isinstance(subject, Subject):
         raise TypeError(f"a {type(subject).__name__} cannot be drawn")
     if to not in ("text", "ascii", *get_args(Format)):

@@ -81,7 +81,13 @@ def _is_ours(op: Operation) -> TypeGuard[Scope]:
 def _from(start: list[int], circuit: Circuit, device: Device, settings: dict[str, Any]) -> Circuit:
     body = tuple(relabel(op, start) for op in circuit.body)
     placed = Circuit(max(start) + 1, body, circuit.variables, physical=True, name=circuit.name)
-    compiled = _around_faults(placed, device, settings)
+    try:
+        compiled = _around_faults(placed, device, settings)
+    except KetwayError as error:
+        if not error.message.startswith("no path"):
+            raise
+        hint = "Give another initial_layout, or let an optimization_level from 1 choose it."
+        raise KetwayError(error.message, error.place, hint) from None
     assert compiled.layout
     final = tuple(compiled.layout.final[qubit] for qubit in start)
     return replace(compiled, layout=Layout(tuple(start), final))

@@ -171,6 +171,11 @@ def test_approximation_degree_allows_dropping_small_rotations():
         ({"basis_gates": ["h", "t", "cx"]}, TranspilerError, "every one-qubit gate"),
         ({"coupling_map": [[0, 1]]}, CircuitTooWideForTarget, "has 4 qubits"),
         ({"coupling_map": [[0, 1], [2, 3]]}, TranspilerError, "connected parts"),
+        (
+            {"coupling_map": [[0, 1], [2, 3]], "optimization_level": 0},
+            TranspilerError,
+            "no path .* Give another initial_layout",
+        ),
         ({"initial_layout": [0, 1, 1, 2]}, TranspilerError, "a place of its own"),
         ({"initial_layout": [0, 1]}, TranspilerError, "a place of its own"),
         ({"initial_layout": [0, 1, 2, -1]}, TranspilerError, "qubit -1"),

@@ -130,6 +130,13 @@ def test_a_gate_with_no_definition_is_refused_at_its_place():
         ketway.from_qiskit(circuit)
 
 
+def test_draw_takes_a_quantum_circuit():
+    circuit = QuantumCircuit(1)
+    circuit.h(0)
+
+    assert ketway.draw(circuit, "ascii") == "q[0]  -[H]--\n"
+
+
 def test_compile_run_and_load_take_a_quantum_circuit(tmp_path):
     (tmp_path / "flip.py").write_text(
         "from qiskit import QuantumCircuit\n"
