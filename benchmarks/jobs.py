@@ -16,6 +16,13 @@ from support.forks import SABOTAGE, Forks
 from support.job_campaign import VENDORS, Broken, Campaign
 
 
+def print_met(met):
+    columns = met | {"all": sum(met.values(), Counter())}
+    print(" " * 20, *(f"{vendor:>7}" for vendor in columns))
+    for name in sorted(columns["all"]):
+        print(f"{name:20}", *(f"{each[name]:7}" for each in columns.values()), flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=200)
@@ -36,7 +43,7 @@ def main():
                 faults[fault.args[0]] += 1
                 print(f"seed {seed}: {fault}", flush=True)
         print(f"{options.runs} runs, {faults.total()} broken {dict(faults)}")
-        print(f"met: {dict(sorted(campaign.met.items()))}", flush=True)
+        print_met(campaign.met)
         for vendor in VENDORS if options.each_step else ():
             for harm in ("kill", "full disk"):
                 states = campaign.harm_each_step(vendor, harm)

@@ -143,7 +143,7 @@ class Trial:
 class Campaign:
     def __init__(self, forks):
         self._forks, self._warm = forks, set()
-        self.met = Counter()
+        self.met = {vendor: Counter() for vendor in VENDORS}
         """What the trials have really met, and not only had in store."""
 
     @contextmanager
@@ -168,11 +168,11 @@ class Campaign:
                 trial.conclude()
 
     def run(self, seed, sabotage=None):
-        rng = random.Random(seed)
-        with self.trial(VENDORS[seed % len(VENDORS)], sabotage) as trial:
+        rng, vendor = random.Random(seed), VENDORS[seed % len(VENDORS)]
+        met = self.met[vendor]
+        with self.trial(vendor, sabotage) as trial:
             fates = rng.choices(list(FATES), [4, 2, 2, 1, 1], k=len(COUNTS))
             trial.server.fates.extend(FATES[fate] for fate in fates)
-            self.met.update(fates)
             # Without a key, a user submits once. With one, a CI job is rerun and raced.
             has_key = rng.random() < 0.7
             submit = trial.submit + ["--key", "nightly"] * has_key
@@ -182,17 +182,19 @@ class Campaign:
                 if job := trial.job():
                     lines += ["jobs", "resume", job], ["jobs", "result", job, "--wait"]
                 self._round(rng, trial, rng.choices(lines, k=rng.choice([1, 2])) if lines else [])
-            self.met[f"left {trial.recover()}"] += 1
+            met[f"left {trial.recover()}"] += 1
             trial.conclude()
+            met.update(fates)
 
     def _round(self, rng, trial, lines):
+        met = self.met[trial.server.vendor]
         for step, most in {"send": 3, "find": 2, "status": 2, "fetch": 2}.items():
             for name in rng.choices(list(FAULTS), k=rng.randint(0, most)):
-                noted = replace(FAULTS[name], before=lambda name=name: self.met.update([name]))
+                noted = replace(FAULTS[name], before=lambda name=name: met.update([name]))
                 trial.server.fail(step, noted)
         harms = rng.choices([None, "kill", "full disk"], [2, 2, 1], k=len(lines))
         steps = [rng.randrange(_STEPS[harm] // (3 if trial.is_begun else 1)) for harm in harms]
         calls = map(trial.call, lines, harms, steps)
         endings = trial.run(*calls)
-        self.met.update(h for h, ending in zip(harms, endings, strict=True) if ending.was_harmed)
-        self.met["two at once"] += len(lines) > 1
+        met.update(h for h, ending in zip(harms, endings, strict=True) if ending.was_harmed)
+        met["two at once"] += len(lines) > 1
