@@ -5,8 +5,10 @@ Braket's own SDK is built on it too, but cannot set a task's token, and creates 
 
 from __future__ import annotations
 
+import logging
 import os
 import re
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -32,6 +34,9 @@ _KEY_HINT = (
     "Set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, to current credentials"
     " that may use Braket."
 )
+_TELLTALE_LOGGERS = ("botocore.auth", "botocore.endpoint", "botocore.parsers")
+"""At the level DEBUG they quote requests and replies, with a session's token or a role's keys."""
+_thread = threading.local()
 
 
 class Client:
@@ -51,7 +56,7 @@ class Client:
         from botocore.parsers import ResponseParserError
 
         try:
-            with reading("AWS's reply"):
+            with _unlogged(), reading("AWS's reply"):
                 yield self._service(name, region)
         except aws.ClientError as error:
             raise self._answered(error) from None
@@ -112,9 +117,26 @@ class Client:
     def _expired(self, text: str) -> KetwayError:
         """Another program may have written new credentials since they were read."""
         stale, self._session, self._services = set(self._secrets), None, {}
-        self._service("braket", "us-east-1")
+        with _unlogged():
+            self._service("braket", "us-east-1")
         kind = Refused if self._secrets == stale else Busy
         return kind(f"the credentials for AWS have expired: {text}", hint=_KEY_HINT)
+
+
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    """Only for ketway's own requests: the program's other use of botocore is logged as before."""
+    for name in _TELLTALE_LOGGERS:
+        logging.getLogger(name).addFilter(_is_safe)
+    _thread.is_asking = True
+    try:
+        yield
+    finally:
+        _thread.is_asking = False
+
+
+def _is_safe(record: logging.LogRecord) -> bool:
+    return record.levelno > logging.DEBUG or not getattr(_thread, "is_asking", False)
 
 
 def _new_session() -> Session:

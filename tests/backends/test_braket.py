@@ -1,4 +1,5 @@
 import json
+import logging
 import os
 import traceback
 from dataclasses import replace
@@ -243,6 +244,16 @@ def test_expired_credentials_are_worth_another_try_only_if_there_are_newer(accou
 def test_a_missing_profile_is_refused(account, write_profile):
     with pytest.raises(Refused, match=r"profile \(lab\) could not be found"):
         account.adapter.describe("garnet")
+
+
+def test_only_ketways_own_requests_are_kept_out_of_the_debug_log(account, caplog):
+    caplog.set_level(logging.DEBUG)
+
+    account.adapter.describe("garnet")
+    logging.getLogger("botocore.auth").debug("another client's")
+
+    assert SECRET not in caplog.text
+    assert "another client's" in caplog.text
 
 
 def test_a_token_with_a_line_break_is_not_shown(account, monkeypatch):
