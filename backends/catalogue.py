@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ketway.ir.errors import KetwayError, suggestion
-from ketway.transpile.device_catalogue import SHAPES
+from ketway.transpile.device_catalogue import SHAPES, builtin_names
 
 if TYPE_CHECKING:
     from ketway.backends.vendor import Vendor
@@ -66,7 +66,10 @@ def split_backend(name: str) -> tuple[str, str]:
     """`AER` or a vendor's name, and the device. Only `AER` may have none."""
     vendor, colon, device = name.partition(":")
     if vendor != AER and not is_vendor(vendor):
-        hint = suggestion(vendor, [AER, *(f"{other}:DEVICE" for other in vendor_names())])
+        if vendor in (*SHAPES, *builtin_names()) or name.endswith(".toml"):
+            hint = f"It is a device. To simulate that, write '{AER}:{name}'."
+        else:
+            hint = suggestion(vendor, [AER, *(f"{v}:DEVICE" for v in (AER, *vendor_names()))])
         raise KetwayError(f"there is no backend named '{name}'", hint=hint)
     if not device and (colon or vendor != AER):
         listing = "ketway devices" if vendor == AER else f"ketway devices {vendor}:"

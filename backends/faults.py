@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
 from ketway.backends.vendor import Busy, Refused, Unanswered
 from ketway.ir.errors import KetwayError
+from ketway.transpile.device import Device
 
 T = TypeVar("T")
 
@@ -33,6 +34,15 @@ def extra(name: str) -> Iterator[None]:
     except ImportError as error:
         message = f"the backend '{name}' needs the module {error.name}"
         raise Refused(message, hint=f"pip install 'ketway[{name}]'") from None
+
+
+def check_native(device: Device, machine: str, gates: Collection[str]) -> None:
+    """For a device file that is to stand for one of a vendor's machines."""
+    if foreign := sorted(device.gates.difference(gates)):
+        raise Refused(
+            f"the device '{device.name}' cannot stand for {machine}, which lacks '{foreign[0]}'",
+            hint="'ketway devices' shows the gates of each built-in device.",
+        )
 
 
 def scrubbed(text: str, secrets: Iterable[str | None] = ()) -> str:

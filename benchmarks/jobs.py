@@ -13,7 +13,8 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import conftest  # It keeps this process and its children on loopback.
 
 from support.forks import SABOTAGE, Forks
-from support.job_campaign import VENDORS, Broken, Campaign
+from support.job_campaign import Broken, Campaign
+from support.standins import STAND_INS
 
 
 def print_met(met):
@@ -44,7 +45,7 @@ def main():
                 print(f"seed {seed}: {fault}", flush=True)
         print(f"{options.runs} runs, {faults.total()} broken {dict(faults)}")
         print_met(campaign.met)
-        for vendor in VENDORS if options.each_step else ():
+        for vendor in STAND_INS if options.each_step else ():
             for harm in ("kill", "full disk"):
                 states = campaign.harm_each_step(vendor, harm)
                 print(

@@ -124,6 +124,9 @@ def _order(
 ) -> Order:
     from ketway.backends.order import Order
 
+    if not isinstance(backend, str):
+        kind = type(backend).__name__
+        raise TypeError(f"backend must be a name, such as 'aer:heavy-hex', and not {kind}")
     shots, seed = operator.index(shots), None if seed is None else operator.index(seed)
     points = None if sweep is None else [_plain(point) for point in sweep]
     if unknown := options.keys() - CompilerOptions.__optional_keys__:

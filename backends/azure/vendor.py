@@ -68,6 +68,7 @@ class AzureVendor(Vendor):
         return targets.machine_of(name, targets.device_of(name, qubits, profile), profile)
 
     def describe_offline(self, name: str, device: Device) -> Machine:
+        faults.check_native(device, name, targets.provider_of(name).gates)
         return targets.machine_of(name, device, targets.profile_of(name))
 
     def write(self, circuit: Circuit, machine: Machine, *, key: str, shots: int) -> Payload:

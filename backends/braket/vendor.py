@@ -8,10 +8,17 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from ketway.backends.braket.client import Client
-from ketway.backends.braket.machines import machine_of, read_capabilities
-from ketway.backends.braket.names import REGIONS, is_supported, region_of, resolve, short_name
+from ketway.backends.braket.machines import GATES_BY_MAKER, machine_of, read_capabilities
+from ketway.backends.braket.names import (
+    REGIONS,
+    is_supported,
+    maker_of,
+    region_of,
+    resolve,
+    short_name,
+)
 from ketway.backends.braket.payload import KEY_TAG, outcomes, write_task
-from ketway.backends.faults import Declined
+from ketway.backends.faults import Declined, check_native
 from ketway.backends.vendor import Listing, Machine, Payload, Refused, State, Status, Vendor
 from ketway.ir.circuit import Circuit
 from ketway.transpile.device import Device
@@ -67,7 +74,9 @@ class BraketVendor(Vendor):
             return read_capabilities(arn, json.loads(found["deviceCapabilities"]))
 
     def describe_offline(self, name: str, device: Device) -> Machine:
-        machine = machine_of(resolve(name), device)
+        arn = resolve(name)
+        check_native(device, name, GATES_BY_MAKER[maker_of(arn)])
+        machine = machine_of(arn, device)
         return replace(machine, notes={**machine.notes, "offline": True})
 
     def write(self, circuit: Circuit, machine: Machine, *, key: str, shots: int) -> Payload:

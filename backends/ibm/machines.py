@@ -7,6 +7,8 @@ from typing import Any
 from ketway.backends.vendor import Machine
 from ketway.transpile.device import Device
 
+NATIVE_GATES = frozenset({"cx", "cz", "ecr", "id", "rx", "rz", "rzz", "sx", "x"})
+"""Those of any of its machines."""
 _CONTROL_FLOW = ("if_else", "switch_case", "while_loop")
 _LEAST_RZZ_SHARE = 0.95
 """`rzz` is calibrated apart from `cz`. It is used if it works on this share of the couplers."""

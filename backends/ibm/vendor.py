@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ketway.backends import faults
-from ketway.backends.ibm.machines import machine_of, read_machine
+from ketway.backends.ibm.machines import NATIVE_GATES, machine_of, read_machine
 from ketway.backends.ibm.payload import outcomes, write_job
 from ketway.backends.vendor import (
     Listing,
@@ -70,6 +70,7 @@ class IbmVendor(Vendor):
             return read_machine(name, configuration, properties)
 
     def describe_offline(self, name: str, device: Device) -> Machine:
+        faults.check_native(device, name, NATIVE_GATES)
         branches = [] if "feed-forward" in device.lacks else ["if_else"]
         return machine_of(name, device, control_flow=branches)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
-from ketway.backends.faults import Declined
+from ketway.backends.faults import Declined, check_native
 from ketway.backends.ionq.client import Client
 from ketway.backends.ionq.machines import NATIVE_GATES, ion_trap
 from ketway.backends.ionq.payload import PLAIN_PROBABILITIES, RESULT_FORMATS, outcomes, write_job
@@ -57,6 +57,7 @@ class IonqVendor(Vendor):
             return dict(figures)
 
     def describe_offline(self, name: str, device: Device) -> Machine:
+        check_native(device, name, NATIVE_GATES)
         short = _short(name)
         return _machine(device, short if short == "simulator" else f"qpu.{short}")
 

@@ -18,10 +18,11 @@ from itertools import islice
 
 from ketway.backends.jobs.ledger import UNDELIVERED, UNDER_WAY, Entry, Ledger, Task
 from ketway.backends.patience import TRIES, once, patiently, turns
-from ketway.backends.vendor import Busy, Payload, Refused, Vendor
+from ketway.backends.vendor import Busy, Payload, Refused, Unanswered, Vendor
 from ketway.ir.errors import KetwayError
 
 _CLOCK_SKEW = timedelta(days=1)
+_SILENCES_OF_AN_OUTAGE = 3
 
 
 class Courier:
@@ -38,15 +39,15 @@ class Courier:
 
     def refresh(self, *, waits_for_sender: bool = False) -> bool:
         """Brings the ledger up to date. Returns whether another process is sending the job."""
-        is_attended, refusals = False, []
+        is_attended, faults = False, []
         if self._tasks(UNDELIVERED):
             with self._ledger.lock(self._job, timeout=-1 if waits_for_sender else 0) as is_ours:
                 is_attended = not is_ours
                 if is_ours:
-                    refusals += _for_each(self._take_over(), self._settle)
-        refusals += _for_each(self._tasks(UNDER_WAY), self._follow)
-        if refusals:
-            raise refusals[0]
+                    faults += _for_each(self._take_over(), self._settle)
+        faults += _for_each(self._tasks(UNDER_WAY), self._follow)
+        if faults:
+            raise next((fault for fault in faults if isinstance(fault, Refused)), faults[0])
         return is_attended
 
     def _take_over(self) -> list[Task]:
@@ -115,12 +116,20 @@ class Courier:
         return self._ledger.entry(self._job).cancelled
 
 
-def _for_each(tasks: list[Task], act: Callable[[Task], None]) -> list[Refused]:
-    """One task that the vendor has forgotten must not keep the others' results from us."""
-    refusals = []
+def _for_each(tasks: list[Task], act: Callable[[Task], None]) -> list[KetwayError]:
+    """One task that the vendor has forgotten or garbled must not keep the others' results from us.
+
+    Several in a row that get no answer are taken for an outage.
+    """
+    faults: list[KetwayError] = []
+    silences = 0
     for task in tasks:
         try:
             act(task)
-        except Refused as refusal:
-            refusals.append(refusal)
-    return refusals
+            silences = 0
+        except (Refused, Unanswered) as fault:
+            faults.append(fault)
+            silences = silences + 1 if isinstance(fault, Unanswered) else 0
+            if silences == _SILENCES_OF_AN_OUTAGE:
+                break
+    return faults

@@ -24,6 +24,7 @@ _PRECEDENCE: tuple[TaskState, ...] = (
     "sending", "unknown", "unsent", "running", "queued", "failed", "cancelled", "done",
 )  # fmt: skip
 _ENDED = ("done", "failed", "cancelled")
+_SYNONYMS = {"canceled": "cancelled", "completed": "done", "succeeded": "done"}
 _LONGEST_PAUSE_FOR_AER = 1
 
 
@@ -32,19 +33,36 @@ def state_of(tasks: Sequence[Task]) -> TaskState:
     return min((task.state for task in tasks), key=_PRECEDENCE.index)
 
 
-def advice(job: str, state: str) -> str:
+def advice(ledger: Ledger, job: str, state: str) -> str:
     """What the user can do about a job in this state."""
+    if state in _ENDED:
+        return ""
+    if ledger.entry(job).cancelled:
+        return (
+            f"Job {job} is to be cancelled, and no more of it is sent, but it may not have "
+            f"stopped: 'ketway jobs status {job}' tries again."
+        )
     if state == "unknown":
         return (
             f"Job {job} may have reached the vendor, so do not submit it anew: "
             f"'ketway jobs status {job}' looks for it again.\n"
             f"If you are sure it did not, 'ketway jobs resume {job} --resend-unknown' sends it."
         )
-    if state == "unsent":
-        return f"'ketway jobs resume {job}' sends what is unsent of job {job}."
-    if state in _ENDED:
-        return ""
-    return f"Job {job} goes on: 'ketway jobs result {job} --wait' gets its result."
+    if state != "unsent":
+        return f"Job {job} goes on: 'ketway jobs result {job} --wait' gets its result."
+    tasks = ledger.tasks(job)
+    if sent := sum(bool(task.vendor_id) for task in tasks):
+        return (
+            f"The vendor has {sent:,} of the {len(tasks):,} tasks of job {job}, so do not submit "
+            f"it anew: 'ketway jobs resume {job}' sends the rest."
+        )
+    return f"The vendor has nothing of job {job}: 'ketway jobs resume {job}' sends it."
+
+
+def reason(task: Task) -> str:
+    """A task's detail, without a first word that only repeats its state."""
+    word, _, rest = task.detail.partition(": ")
+    return rest if _SYNONYMS.get(word.lower(), word.lower()) == task.state else task.detail
 
 
 class Job:
@@ -87,7 +105,7 @@ class Job:
         """Waits for the job, for at most `timeout` seconds.
 
         Args:
-            partial: Gives the shots that there are, where some of the job's tasks are not done.
+            partial: Gives the shots that there are, once no more can come or the time is up.
         """
         if self.sweep is not None:
             raise KetwayError(f"job {self.id} is a sweep", hint="Use Job.results.")
@@ -108,7 +126,8 @@ class Job:
         """Stops whatever has not ended, and returns the state. A vendor may take a while."""
         if self._last_state() not in _ENDED:
             self._ledger.cancel(self.id)
-            self._carrier.refresh(waits_for_sender=True)
+            with self._advising():
+                self._carrier.refresh(waits_for_sender=True)
         return self._last_state()
 
     def resume(self, *, resend_unknown: bool = False) -> None:
@@ -139,14 +158,15 @@ class Job:
                     raise
                 warnings.warn(error.message, KetwayWarning, stacklevel=3)
                 return self._last_state()
-            if state not in ("sending", *UNDER_WAY):
+            states = [task.state for task in self._ledger.tasks(self.id)] if partial else []
+            if {state, *states}.isdisjoint(("sending", *UNDER_WAY)):
                 break
         return state
 
     def _not_done(self, state: TaskState, tasks: Sequence[Task]) -> KetwayError:
-        detail = next((task.detail for task in tasks if task.state == state and task.detail), "")
+        detail = next((why for task in tasks if task.state == state and (why := reason(task))), "")
         verb = {"failed": "has", "cancelled": "was"}.get(state, "is")
-        hints = [advice(self.id, state)]
+        hints = [advice(self._ledger, self.id, state)]
         if any(task.state == "done" for task in tasks):
             hints.append(f"'ketway jobs result {self.id} --partial' gives the part that is done.")
         message = f"job {self.id} {verb} {state}" + f": {detail}" * bool(detail)
@@ -159,7 +179,7 @@ class Job:
             yield
         except (KetwayError, KeyboardInterrupt) as stop:
             state = self._last_state()
-            way_on = advice(self.id, "unknown" if state == "sending" else state)
+            way_on = advice(self._ledger, self.id, "unknown" if state == "sending" else state)
             if isinstance(stop, KetwayError):
                 hint = f"{stop.hint}\n{way_on}".strip()
                 raise KetwayError(stop.message, stop.place, hint) from None

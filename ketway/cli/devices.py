@@ -36,6 +36,8 @@ from ketway.transpile.device_catalogue import builtin_names
 )
 def devices(name: str | None, output: str | None) -> None:
     """List the built-in devices, or a VENDOR:'s machines, or describe the one NAME or file."""
+    if name in vendor_names():
+        name = f"{name}:"
     if name is not None and not (name.endswith(":") and names_backend(name)):
         _show(load_device(name), output)
     elif output is not None:

@@ -127,7 +127,7 @@ def _outline(ledger: Ledger, entry: Entry) -> dict[str, Any]:
 
 
 def _print_state(id: str, state: str, as_json: bool) -> None:
-    from ketway.backends.jobs.job import advice
+    from ketway.backends.jobs.job import advice, reason
 
     ledger = _ledger()
     outline = _outline(ledger, ledger.entry(id))
@@ -136,8 +136,9 @@ def _print_state(id: str, state: str, as_json: bool) -> None:
         click.echo(json_text(outline), nl=False)
         return
     click.echo(state)
-    for task in outline["tasks"]:
-        if known := "; ".join(filter(None, [task["vendor_id"], task["detail"]])):
-            say(f"task {task['number']}: {task['state']} ({known})")
-    if state in ("unknown", "unsent"):
-        say(advice(id, state))
+    for task in ledger.tasks(id):
+        if known := "; ".join(filter(None, [task.vendor_id, reason(task)])):
+            say(f"task {task.number}: {task.state} ({known})")
+    needs_user = state in ("unknown", "unsent") or outline["cancelled"]
+    if needs_user and (way_on := advice(ledger, id, state)):
+        say(way_on)

@@ -9,6 +9,7 @@ from click.core import ParameterSource
 
 from ketway import running
 from ketway.backends.catalogue import AER, split_backend
+from ketway.backends.home import home
 from ketway.cli.compiling import say_age, summary
 from ketway.cli.messages import say, working
 from ketway.cli.options import (
@@ -19,6 +20,7 @@ from ketway.cli.options import (
     sweep_option,
 )
 from ketway.ir.classical import Value
+from ketway.ir.counts import count
 from ketway.ir.errors import plural
 
 if TYPE_CHECKING:
@@ -95,8 +97,9 @@ def plan_aloud(order: Order, *, is_dry: bool = False) -> Plan:
         plan = running.plan(order, is_dry=is_dry)
     if plan.description:
         say_age(plan.description)
-        widest = max(plan.compilations, key=lambda each: each.two_qubit_gates)
-        say(summary(order.circuit, widest) + (", proved" if widest.proof else ""))
+        largest = max(plan.compilations, key=lambda c: (c.two_qubit_gates, count(c.circuit).gates))
+        which = " at the largest point" * (len(plan.compilations) > 1)
+        say(summary(order.circuit, largest) + which + (", proved" if largest.proof else ""))
     return plan
 
 
@@ -120,9 +123,12 @@ def payloads_aloud(plan: Plan) -> list[list[Payload]]:
 def job_for(order: Order) -> Job:
     """The job that has the order's key, or else a new one, of which nothing is sent yet."""
     from ketway.backends.jobs.intake import earlier_job, record_job
+    from ketway.backends.jobs.job import state_of
+    from ketway.backends.jobs.ledger import Ledger
 
     if job := earlier_job(order):
-        say(f"the key belongs to job {job.id} already, so there is no new job")
+        state = state_of(Ledger(home()).tasks(job.id))
+        say(f"the key belongs to job {job.id} (last seen: {state}), so there is no new job")
         return job
     plan = plan_aloud(order)
     return record_job(plan, payloads_aloud(plan))

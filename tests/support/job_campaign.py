@@ -16,10 +16,9 @@ from pathlib import Path
 
 from ketway.backends.jobs.ledger import Ledger
 from support.forks import Call
-from support.standins import stand_in
+from support.standins import STAND_INS, stand_in
 from support.standins.base import SECRET, Fate, Fault
 
-VENDORS = ("ibm", "ionq", "braket", "azure")
 SHOTS = 100
 PROGRAM = """
     include "stdgates.inc";
@@ -143,7 +142,7 @@ class Trial:
 class Campaign:
     def __init__(self, forks):
         self._forks, self._warm = forks, set()
-        self.met = {vendor: Counter() for vendor in VENDORS}
+        self.met = {vendor: Counter() for vendor in STAND_INS}
         """What the trials have really met, and not only had in store."""
 
     @contextmanager
@@ -168,7 +167,7 @@ class Campaign:
                 trial.conclude()
 
     def run(self, seed, sabotage=None):
-        rng, vendor = random.Random(seed), VENDORS[seed % len(VENDORS)]
+        rng, vendor = random.Random(seed), STAND_INS[seed % len(STAND_INS)]
         met = self.met[vendor]
         with self.trial(vendor, sabotage) as trial:
             fates = rng.choices(list(FATES), [4, 2, 2, 1, 1], k=len(COUNTS))

@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -26,15 +27,22 @@ ADDING = """
 
 
 def worker_of(job):
-    [worker] = (child for child in psutil.Process().children() if job.id in child.cmdline())
+    def found():
+        """An earlier test's worker may be a zombie, and a new one may have no arguments yet."""
+        children = psutil.Process().children()
+        with suppress(psutil.NoSuchProcess):
+            return [c for c in children if job.id in (c.as_dict(["cmdline"])["cmdline"] or ())]
+
+    [worker] = until(found)
     return worker
 
 
 def until(condition):
     deadline = time.monotonic() + 60
-    while not condition():
+    while not (answer := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.01)
+    return answer
 
 
 @pytest.mark.parametrize(

@@ -101,6 +101,19 @@ def test_a_sweep_is_one_job(acme, command):
     assert command(f"jobs result {job}").stdout.startswith("theta = 0.25:\n01  1000")
 
 
+def test_a_sweep_is_summed_up_by_its_largest_point(acme, command):
+    def after(options):
+        said = command(f"submit tilt.qasm --backend acme:one --dry-run {options}").stderr
+        return said.split("after:")[1].split(", proved")[0]
+
+    assert after("--sweep theta=0,1") == f"{after('-p theta=1')} at the largest point"
+
+
+def test_a_backend_is_a_name(command):
+    with pytest.raises(TypeError, match="such as 'aer:heavy-hex', and not Device"):
+        ketway.run(ketway.load("pair.qasm"), ketway.Device.load("line:3"))
+
+
 def test_python_takes_numpy_numbers_and_finds_the_job_again(acme, command):
     def submit():
         sweep = ({"theta": theta} for theta in np.float32([0.25, 0.5]))
@@ -153,7 +166,10 @@ def test_what_the_vendor_did_not_take_is_sent_only_on_request(acme, command, fau
     job = submitted(command, "--shots 3000", status=1)
 
     assert command(f"jobs status {job}").stdout == "unsent\n"
-    assert f"ketway jobs resume {job}" in command(f"jobs result {job} --wait", 1).stderr
+    assert (
+        f"The vendor has 1 of the 3 tasks of job {job}, so do not submit it anew: "
+        f"'ketway jobs resume {job}' sends the rest."
+    ) in command(f"jobs result {job} --wait", 1).stderr
     assert len(acme.tasks) == 1
     assert command(f"jobs resume {job}").stdout == "done\n"
     assert len(acme.tasks) == 3
@@ -294,12 +310,57 @@ def test_cancelling_reaches_every_task_even_one_that_is_found_later(acme, comman
     late = acme.tasks.pop()
 
     command(f"jobs cancel {job}")
-    command(f"jobs resume {job} --resend-unknown")
+    said = command(f"jobs resume {job} --resend-unknown").stderr
+    assert "no more of it is sent" in said
+    assert "--resend-unknown" not in said
     assert states(command, job) == ["cancelled", "unknown", "cancelled"]
     acme.tasks.append(late)
 
     assert command(f"jobs status {job}").stdout == "cancelled\n"
     assert (acme.states, len(acme.tasks)) == ({0: "cancelled", 1: "cancelled"}, 2)
+
+
+def test_a_cancellation_that_did_not_arrive_says_so_and_is_tried_again(acme, command):
+    acme.states[0], acme.before["cancel"] = "queued", [Busy("429")] * 6
+    job = submitted(command)
+
+    assert f"stopped: 'ketway jobs status {job}'" in command(f"jobs cancel {job}", 1).stderr
+    assert command(f"jobs status {job}").stdout == "cancelled\n"
+
+
+def test_a_task_that_is_never_answered_for_does_not_hide_the_others(acme, command):
+    job = submitted(command, "--shots 2000")
+    acme.before["fetch"] = [Unanswered("500")] * 6
+
+    done = command(f"jobs result {job} --partial --json")
+
+    assert json.loads(done.stdout)["counts"] == {"0 10": 1000}
+
+
+def test_in_an_outage_not_every_task_is_asked_for(acme, command):
+    job = submitted(command, "--shots 5000")
+    acme.before["status"] = [Unanswered("503")] * 30
+
+    assert command(f"jobs status {job}").stdout == "queued\n"
+    assert acme.calls.count("status") == 3 * 6
+
+
+def test_a_partial_result_waits_for_the_tasks_that_were_sent(acme, command):
+    acme.states[0], acme.before["send"] = "running", [None, Refused("no credit")]
+    acme.before["status"] = [None, None, acme.states.clear]
+    job = submitted(command, "--shots 2000", status=1)
+
+    done = command(f"jobs result {job} --wait --partial --json")
+
+    assert json.loads(done.stdout)["counts"] == {"0 01": 1000}
+
+
+def test_a_key_whose_job_has_failed_says_so(acme, command):
+    acme.states[0] = "failed"
+    job = submitted(command, "--key k")
+    command(f"jobs status {job}")
+
+    assert f"job {job} (last seen: failed)" in command(f"{SUBMIT} --key k").stderr
 
 
 def test_the_raw_result_is_kept_even_if_it_cannot_be_read(acme, command, monkeypatch):
@@ -345,7 +406,8 @@ def test_the_text_of_an_adapters_crash_is_withheld(acme, command, ketway_home, m
         (f"{SUBMIT} --sweep a=1 --sweep a=2", 2, "swept twice"),
         (f"{SUBMIT} --sweep a=1 -p a=2", 2, "both -p and --sweep"),
         (f"{SUBMIT} --sweep a=1", 1, "there is no input named 'a'"),
-        ("submit pair.qasm --backend acne:one", 1, "Choose from acme:DEVICE, aer, azure"),
+        ("submit pair.qasm --backend acne:one", 1, "Choose from acme:DEVICE, aer, aer:DEVICE"),
+        ("run pair.qasm --backend heavy-hex", 1, "To simulate that, write 'aer:heavy-hex'"),
         ("submit pair.qasm --backend broken:one", 1, "the adapter for 'broken' cannot be loaded"),
         ("jobs status 12ab", 1, "there is no job '12ab'"),
     ],

@@ -5,7 +5,8 @@ import logging
 
 import pytest
 
-from support.job_campaign import FAULTS, VENDORS
+from support.job_campaign import FAULTS
+from support.standins import STAND_INS
 from support.standins.account import account_at
 from support.standins.base import SECRET, Fate, Fault
 
@@ -18,7 +19,7 @@ LOPSIDED = """
 """
 
 
-@pytest.fixture(params=VENDORS)
+@pytest.fixture(params=STAND_INS)
 def server(request, monkeypatch):
     with account_at(request.param, monkeypatch) as account:
         account.server.backend = f"{request.param}:{account.server.machines[0]}"
@@ -31,7 +32,7 @@ def test_an_asymmetric_program_gives_the_same_counts_everywhere(command, server)
         return json.loads(done.stdout)["counts"]
 
     assert counts(server.backend) == counts("aer") == {"11 0 001": 100}
-    assert server.backend in command(f"devices {server.vendor}:").stdout
+    assert server.backend in command(f"devices {server.vendor}").stdout
 
 
 @pytest.mark.parametrize("fault", ["429", "lost reply", "5xx after acting"])
@@ -51,6 +52,16 @@ def test_a_job_is_cancelled_at_the_vendor(command, server):
 
     assert command(f"jobs cancel {job}").stdout == "cancelled\n"
     assert [task.state for task in server.tasks.values()] == ["cancelled"]
+
+
+def test_a_failure_gives_its_reason_and_its_state_once(command, server):
+    server.usual_fate = Fate(end="failed")
+
+    said = command(f"run pair.qasm --backend {server.backend} --shots 100", 1).stderr
+
+    reason = said.partition(" has failed: ")[2]
+    assert reason.strip()
+    assert not reason.lower().startswith("failed")
 
 
 def test_a_key_reaches_no_log_error_or_file(command, server, ketway_home, caplog):
@@ -78,6 +89,8 @@ def test_a_key_reaches_no_log_error_or_file(command, server, ketway_home, caplog
     ],
 )
 def test_a_dry_run_needs_no_account(command, backend, device, mark):
-    assert (
-        mark in command(f"submit pair.qasm --backend {backend} --device {device} --dry-run").stdout
-    )
+    line = f"submit pair.qasm --backend {backend} --dry-run --device"
+    foreign = "ionq-forte" if device == "iqm-garnet" else "iqm-garnet"
+
+    assert mark in command(f"{line} {device}").stdout
+    assert f"the device '{foreign}' cannot stand for" in command(f"{line} {foreign}", 1).stderr
