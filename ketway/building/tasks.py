@@ -91,6 +91,9 @@ def _compile(
 
 def _product(reading: Reading, result: Compilation, earlier: list[str], form: Format) -> Product:
     figures = {"qubits": _qubits(result), "gates": count(result.circuit).gates, **result.report()}
+    if result.estimated_fidelity is not None:
+        # Its last digits differ between processors, which would make a committed manifest stale.
+        figures["estimated_fidelity"] = float(f"{result.estimated_fidelity:.6g}")
     with _warnings_kept() as cautions:
         content = joined(form.render(result.circuit))
         if result.proof:

@@ -57,6 +57,16 @@ def test_the_sample_builds_the_examples_and_the_manual_names_every_key(ketway):
     assert [key for key in made["grid-4x4/adder.ll"] if f"`{key}`" not in page] == []
 
 
+def test_a_calibrated_device_adds_the_estimated_fidelity(ketway):
+    lab = 'name = "lab"\nqubits = 3\ngates = ["cx", "u"]\nedges = "all"\n[errors]\ncx = 0.0123'
+    write({"lab.toml": lab})
+    configure(devices=["lab.toml"])
+
+    ketway("build")
+
+    assert records()["lab/ghz.qasm"]["estimated_fidelity"] == round((1 - 0.0123) ** 2, 6)
+
+
 def test_the_manuals_project_builds(ketway):
     page = (ROOT / "docs" / "ci.md").read_text(encoding="utf-8")
     write({"ketway.toml": "".join(re.findall(r"(?s)```toml\n(.*?)```", page))})
