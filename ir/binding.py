@@ -101,11 +101,8 @@ def _substituted(op: Operation, known: Known) -> Iterator[Operation]:
     with located(op.place):
         op = _with_folded_expressions(op, known)
     match op:
-        case If(condition=Const(value=holds)):
-            yield from substitute(op.then if holds else op.otherwise, known)
-        case Switch(value=Const(value=value)):
-            chosen = next((body for labels, body in op.cases if value in labels), op.default)
-            yield from substitute(chosen, known)
+        case If(condition=Const(value=value)) | Switch(value=Const(value=value)):
+            yield from substitute(op.chosen(value), known)
         case While(condition=Const(value=holds)) if not holds:
             pass
         case _:

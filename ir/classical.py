@@ -6,8 +6,9 @@ the integer that scales an `angle`; a condition is a `bool`; a gate's angle is a
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal
 
 Kind = Literal["bit", "bool", "int", "uint", "float", "angle"]
@@ -142,6 +143,13 @@ def negated(condition: Expr) -> Expr:
     if isinstance(condition, Unary) and condition.operator == "!":
         return condition.operand
     return Unary("!", condition, BOOL)
+
+
+def joined(operator: str, tests: Sequence[Expr]) -> Expr:
+    """Conditions with one operator between them. With none, only "&&" holds."""
+    if not tests:
+        return Const(operator == "&&", BOOL)
+    return reduce(lambda left, right: Binary(operator, left, right, BOOL), tests)
 
 
 def bits_of(variable: Variable) -> list[Bit]:

@@ -164,13 +164,12 @@ class _Runner:
         return live
 
     def _branches(self, op: If | Switch, live: list[History], jumped: _Jumped) -> list[History]:
-        def chosen(history: History) -> Block:
-            if isinstance(op, If):
-                return op.then if evaluate(op.condition, history.values) else op.otherwise
-            value = evaluate(op.value, history.values)
-            return next((body for labels, body in op.cases if value in labels), op.default)
-
-        return [end for history in live for end in self.block(chosen(history), [history], jumped)]
+        subject = op.condition if isinstance(op, If) else op.value
+        return [
+            end
+            for history in live
+            for end in self.block(op.chosen(evaluate(subject, history.values)), [history], jumped)
+        ]
 
     def _loop(self, op: While, live: list[History]) -> list[History]:
         """Goes on until what is left in the loop is negligible."""

@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from ketway.ir.classical import Angle, Bit, Expr, Variable
+from ketway.ir.classical import Angle, Bit, Expr, Value, Variable
 from ketway.ir.errors import Place
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Gate, Matrix
@@ -90,6 +90,9 @@ class If(_Placed):
     then: Block
     otherwise: Block = ()
 
+    def chosen(self, value: Value) -> Block:
+        return self.then if value else self.otherwise
+
 
 @dataclass(frozen=True, slots=True)
 class While(_Placed):
@@ -104,6 +107,9 @@ class Switch(_Placed):
     value: Expr
     cases: tuple[tuple[tuple[int, ...], Block], ...]
     default: Block = ()
+
+    def chosen(self, value: Value) -> Block:
+        return next((body for labels, body in self.cases if value in labels), self.default)
 
 
 @dataclass(frozen=True, slots=True)
@@ -254,6 +260,13 @@ def jumps_out(op: Operation) -> bool:
     if isinstance(op, Jump | While):
         return isinstance(op, Jump)
     return any(jumps_out(inner) for block in blocks_of(op) for inner in block)
+
+
+def writes(op: Operation) -> list[Variable | Bit]:
+    """The variables and single bits that it sets itself, and not in a block inside it."""
+    if isinstance(op, Measure):
+        return [bit for bit in op.bits if bit]
+    return [op.target] if isinstance(op, Assign) else []
 
 
 def qubits_of(block: Iterable[Operation]) -> set[int]:

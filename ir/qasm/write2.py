@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import Binary, Bit, Const, Expr, Value, Variable, reads, variable_of
+from ketway.ir.classical import Binary, Bit, Const, Expr, Variable, reads, variable_of
 from ketway.ir.conditions import without_widening
 from ketway.ir.errors import KetwayError, Place, located
 from ketway.ir.evaluate import evaluate
@@ -130,7 +130,7 @@ class _Writer:
         pieces = [
             piece
             for guard in guards
-            for piece in self._block(_chosen(op, evaluate(subject, {register: guard.value})), guard)
+            for piece in self._block(op.chosen(evaluate(subject, {register: guard.value})), guard)
         ]
         # Each line tests the register anew, so only the last may change it.
         target = f"-> {self._names[register.name]}["
@@ -161,9 +161,3 @@ def _values(op: If | Switch, register: Variable) -> range:
     if register.type.bits > _WIDEST_TO_ENUMERATE:
         raise _lacks(f"any test but equality on a register of over {_WIDEST_TO_ENUMERATE} bits")
     return range(1 << register.type.bits)
-
-
-def _chosen(op: If | Switch, value: Value) -> Block:
-    if isinstance(op, If):
-        return op.then if value else op.otherwise
-    return next((body for labels, body in op.cases if value in labels), op.default)

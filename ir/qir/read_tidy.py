@@ -36,6 +36,7 @@ from ketway.ir.operations import (
     qubits_of,
     tidy,
     walk,
+    writes,
 )
 
 _LONGEST_INLINED = 16
@@ -74,9 +75,7 @@ def renamed(block: Block, names: Renaming) -> Block:
 
 
 def _written(op: Operation) -> list[Variable]:
-    if isinstance(op, Measure):
-        return [bit.variable for bit in op.bits if bit]
-    return [variable_of(op.target)] if isinstance(op, Assign) else []
+    return [variable_of(part) for part in writes(op)]
 
 
 def _read(op: Operation) -> list[Variable]:

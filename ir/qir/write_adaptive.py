@@ -4,10 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import reduce
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import BOOL, FLOAT, Angle, Binary, Const, Expr, Unary, Variable, bits_of
+from ketway.ir.classical import (
+    BOOL,
+    FLOAT,
+    Angle,
+    Binary,
+    Const,
+    Expr,
+    Unary,
+    Variable,
+    bits_of,
+    joined,
+)
 from ketway.ir.conditions import IsSet, Test, as_test
 from ketway.ir.errors import located
 from ketway.ir.evaluate import wrap
@@ -221,4 +231,4 @@ class _Writer:
 def _is_among(value: Expr, labels: Sequence[int]) -> Expr:
     possible = [label for label in labels if wrap(label, value.type) == label]
     tests: list[Expr] = [Binary("==", value, Const(n, value.type), BOOL) for n in possible]
-    return reduce(lambda a, b: Binary("||", a, b, BOOL), tests or [Const(False, BOOL)])
+    return joined("||", tests)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import reduce
 
 from ketway.ir.circuit import Circuit
@@ -33,6 +33,7 @@ from ketway.ir.operations import (
     While,
     blocks_of,
     walk,
+    writes,
 )
 from ketway.ir.qir.write_arithmetic import Arithmetic, Operand, constant
 from ketway.ir.qir.write_module import Module
@@ -156,7 +157,7 @@ class Variables:
         """Adds to `measured` what every way through the block measures."""
         for op in block:
             self._computed |= set(_cells_read(op)) - measured
-            cells = {cell for item in _written(op) for cell in cells_of(item)}
+            cells = {cell for item in writes(op) for cell in cells_of(item)}
             (measured if isinstance(op, Measure) else self._computed).update(cells)
             ways = [measured.copy() for _ in blocks_of(op)]
             for inner, way in zip(blocks_of(op), ways, strict=True):
@@ -169,14 +170,8 @@ def value_in(values: Values, cell: Cell) -> Operand:
     return values.get(cell) or constant(0, cell.type)
 
 
-def _written(op: Operation) -> Iterable[Variable | Bit]:
-    if isinstance(op, Measure):
-        return filter(None, op.bits)
-    return [op.target] if isinstance(op, Assign) else []
-
-
 def _cells_written(block: Block) -> Iterator[Cell]:
-    return (cell for op in walk(block) for item in _written(op) for cell in cells_of(item))
+    return (cell for op in walk(block) for item in writes(op) for cell in cells_of(item))
 
 
 def _cells_read(op: Operation) -> Iterator[Cell]:

@@ -8,11 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import reduce
 from typing import NamedTuple
 
 from ketway.ir.circuit import Circuit, Signature
-from ketway.ir.classical import BIT, BOOL, Binary, Bit, Cast, Const, Expr, Unary
+from ketway.ir.classical import BIT, BOOL, Binary, Bit, Cast, Const, Expr, Unary, joined
 from ketway.ir.errors import KetwayError, Place, located
 from ketway.ir.evaluate import fold
 from ketway.ir.gates import Gate, Step
@@ -281,16 +280,12 @@ def _is_set(bit: Bit, state: bool = True) -> Expr:
     return Cast(bit, BOOL) if state else Unary("!", Cast(bit, BOOL), BOOL)
 
 
-def _joined(operator: str, tests: Sequence[Expr], empty: bool) -> Expr:
-    return reduce(lambda a, b: Binary(operator, a, b, BOOL), tests) if tests else Const(empty, BOOL)
-
-
 def _under(
     controls: _Controls, items: Sequence[Step | Operation], body: Body, place: Place
 ) -> None:
     """Adds operations under the classical ones of their controls."""
     tests = [_is_set(wire, state) for wire, state in controls if isinstance(wire, Bit)]
-    body.items += [If(_joined("&&", tests, True), as_block(items), place=place)] if tests else items
+    body.items += [If(joined("&&", tests), as_block(items), place=place)] if tests else items
 
 
 def _gate(line: Line, scope: Scope, controls: _Controls) -> list[Step | Operation]:
@@ -370,14 +365,14 @@ def _function(line: Line, scope: Scope) -> Expr:
     match line.name, tests:
         case "and" | "or" | "xor", _:
             operator = {"and": "&&", "or": "||", "xor": "!="}[line.name]
-            return _joined(operator, tests, line.name == "and")
+            return joined(operator, tests)
         case "not", [test]:
             return Unary("!", test, BOOL)
         case "eq", [_, _]:
-            return _joined("==", tests, True)
+            return joined("==", tests)
         case "if", [test, then, otherwise]:
             sides = [[test, then], [Unary("!", test, BOOL), otherwise]]
-            return _joined("||", [_joined("&&", side, True) for side in sides], False)
+            return joined("||", [joined("&&", side) for side in sides])
     raise KetwayError(
         f"there is no classical gate '{line.name}' with {len(tests)} inputs",
         hint="There are 'and', 'or' and 'xor', 'not' of one, 'eq' of two and 'if' of three.",

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
 from math import pi, tau
 from typing import NamedTuple
 
 from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit, signature_of
-from ketway.ir.classical import BIT, BOOL, Binary, Bit, Cast, Const, Expr, Unary, Variable
+from ketway.ir.classical import BIT, BOOL, Binary, Bit, Cast, Const, Expr, Unary, Variable, joined
 from ketway.ir.conditions import AllOf, IsSet, Test, as_test
 from ketway.ir.control import without_controls
 from ketway.ir.errors import KetwayError, Place, located
@@ -423,7 +422,7 @@ def _literals(test: Test) -> list[IsSet] | None:
 
 def _expression(test: Test) -> Expr:
     if isinstance(test, AllOf):
-        whole: Expr = reduce(lambda a, b: Binary("&&", a, b, BOOL), map(_expression, test.parts))
+        whole = joined("&&", [_expression(part) for part in test.parts])
     else:
         whole = test.bit
     return whole if test.holds else Unary("!", whole, BOOL)
