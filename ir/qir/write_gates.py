@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from math import pi
 
-from ketway.ir.gate_run import GateRun
+import numpy as np
+
+from ketway.ir.gate_run import ANGLES_BY_CODE, QUBITS_BY_CODE, GateRun, starts
 from ketway.ir.gates import GATES, Rule, Step
 from ketway.ir.qir.options import Consumer
 
@@ -41,7 +43,20 @@ def _rule(name: str) -> Rule:
 def lower_run(run: GateRun, intrinsics: Mapping[str, str]) -> GateRun:
     while rules := {name: _rule(name) for name in run.counts() if name not in intrinsics}:
         run = run.substitute(rules)
-    return run
+    return _without_idle_rz(run)
+
+
+def _without_idle_rz(run: GateRun) -> GateRun:
+    """A `u` with an angle of 0, such as H, would leave a call that does nothing."""
+    angles = ANGLES_BY_CODE[run.codes]
+    rows = np.flatnonzero(run.codes == GATES["rz"].code)
+    kept = np.ones(len(run), np.bool_)
+    kept[rows] = run.angles[starts(angles)[rows]] != 0
+    return GateRun(
+        run.codes[kept],
+        run.qubits[kept.repeat(QUBITS_BY_CODE[run.codes])],
+        run.angles[kept.repeat(angles)],
+    )
 
 
 def lower_step(step: Step, intrinsics: Mapping[str, str]) -> list[Step]:

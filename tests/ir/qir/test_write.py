@@ -184,3 +184,13 @@ def test_a_delay_is_left_out_with_a_warning():
         text = program("x q[0]; delay[5ns] q[0]; c = measure q[0:1];").to_qir()
 
     assert qirrunner_counts(text, 3) == {"01": 3}
+
+
+def test_a_turn_by_nothing_is_not_called():
+    text = ketway.loads(
+        "qubit[2] q; u(0.5, 0, 0.25) q[0]; cz q[0], q[1]; u(1, 2, 0) q[1];"
+    ).to_qir()
+
+    calls = re.findall(r"call void @__quantum__qis__(\w+)__body\((?:double ([\d.]+))?", text)
+
+    assert calls[:5] == [("rz", "0.25"), ("ry", "0.5"), ("cz", ""), ("ry", "1.0"), ("rz", "2.0")]
