@@ -33,6 +33,8 @@ Known = Mapping[Variable, Expr]
 
 def bind(circuit: Circuit, values: Mapping[str, Value]) -> Circuit:
     """The circuit without the inputs that `values` names. It keeps its qubits and layout."""
+    if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
+        raise TypeError("values must be a dictionary from inputs' names, such as {'theta': 0.5}")
     inputs = {v.name: v for v in circuit.variables if v.role == "input"}
     with located(Place(circuit.name)):
         for name in values:

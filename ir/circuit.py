@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ketway.ir.classical import Bit, Value, Variable
-from ketway.ir.errors import Place
+from ketway.ir.errors import Place, plural
 from ketway.ir.operations import Block
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ class Circuit:
     """Set by a language in which bits are wires too."""
 
     def __repr__(self) -> str:
-        return f"<Circuit {self.name} on {self.num_qubits} qubits>"
+        return f"<Circuit {self.name} on {plural(self.num_qubits, 'qubit')}>"
 
     def _repr_svg_(self) -> str:
         from ketway.ir.draw.figure import for_notebook

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.control import controlled_name, without_controls
@@ -26,6 +26,10 @@ from ketway.ir.operations import (
     WireEvent,
     blocks_of,
 )
+from ketway.ir.qiskit.recognise import as_circuit
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +53,9 @@ _T_GATES = {"t": 1, "tdg": 1, "ccx": 7, "ccz": 7, "cswap": 7}
 _ANCILLA_PARTNERS = {"init0": "term0", "term0": "init0", "init1": "term1", "term1": "init1"}
 
 
-def count(circuit: Circuit) -> GateCounts:
+def count(circuit: Circuit | QuantumCircuit) -> GateCounts:
+    """The size of a circuit as it is written, with its boxes multiplied through."""
+    circuit = as_circuit(circuit)
     try:
         tally = _Counter().block(circuit.body)
     except RecursionError:

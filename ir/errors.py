@@ -34,6 +34,10 @@ class Place:
 class KetwayError(Exception):
     """A fault in a program, a device or a job: what is wrong, where, and a way out."""
 
+    message: str
+    place: Place | None
+    hint: str
+
     def __init__(self, message: str, place: Place | None = None, hint: str = "") -> None:
         super().__init__(message, place, hint)
         self.message = message

@@ -111,7 +111,7 @@ def stray_character(character: str, place: Place) -> KetwayError:
     plain = plain or unicodedata.normalize("NFKC", character)
     hint = ""
     if plain != character and plain.isascii() and not plain.isalnum():
-        hint = f"Type a plain {plain} in its place."
+        hint = f"Type a plain {plain.strip() or 'space'} in its place."
     elif character == "\x1b":
         hint = "The text seems to hold a terminal's colour codes."
     elif character == "\0":

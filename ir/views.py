@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,10 @@ from ketway.ir.histories import (
     limited,
 )
 from ketway.ir.operations import Measure, Qubits, Reset, qubits_of, walk
+from ketway.ir.qiskit.recognise import as_circuit
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
 
 _STRAY = 1e-4
 """The amplitude up to which a spare qubit is taken to be back in |0>. Compiling may approximate."""
@@ -41,11 +45,14 @@ class Branch(NamedTuple):
     amplitudes: Matrix
 
 
-def state(circuit: Circuit, *, outputs: Sequence[int] | None = None) -> list[Branch]:
+def state(
+    circuit: Circuit | QuantumCircuit, *, outputs: Sequence[int] | None = None
+) -> list[Branch]:
     """The states in which the circuit can leave its outputs when every qubit starts in |0>.
 
     There is one branch, with its exact phase, unless the circuit measures or discards something.
     """
+    circuit = as_circuit(circuit)
     with located(Place(circuit.name)):
         ports = ports_of(circuit, (), outputs)
         _check_fits("state", len(ports.outputs) + len(ports.garbage))
@@ -58,8 +65,9 @@ def state(circuit: Circuit, *, outputs: Sequence[int] | None = None) -> list[Bra
         return sorted(branches, key=lambda branch: branch.bits)
 
 
-def unitary(circuit: Circuit) -> Matrix:
+def unitary(circuit: Circuit | QuantumCircuit) -> Matrix:
     """The matrix of a circuit that measures nothing, on all its qubits, global phase included."""
+    circuit = as_circuit(circuit)
     with located(Place(circuit.name)):
         for op in walk(circuit.body):
             if isinstance(op, Measure | Reset):
@@ -79,12 +87,16 @@ def unitary(circuit: Circuit) -> Matrix:
 
 
 def isometry(
-    circuit: Circuit, *, inputs: Sequence[int] | None = None, outputs: Sequence[int] | None = None
+    circuit: Circuit | QuantumCircuit,
+    *,
+    inputs: Sequence[int] | None = None,
+    outputs: Sequence[int] | None = None,
 ) -> Matrix:
     """The map from the inputs to the outputs, followed by all that is discarded.
 
     That is the garbage qubits and then, if the circuit measures, qubits that number its histories.
     """
+    circuit = as_circuit(circuit)
     with located(Place(circuit.name)):
         ports = ports_of(circuit, inputs, outputs)
         _check_fits("isometry", sum(map(len, (ports.inputs, ports.outputs, ports.garbage))))
@@ -97,12 +109,16 @@ def isometry(
 
 
 def channel(
-    circuit: Circuit, *, inputs: Sequence[int] | None = None, outputs: Sequence[int] | None = None
+    circuit: Circuit | QuantumCircuit,
+    *,
+    inputs: Sequence[int] | None = None,
+    outputs: Sequence[int] | None = None,
 ) -> Matrix:
     """The superoperator, which takes `rho.reshape(-1)` on the inputs to the same on the outputs.
 
     Other qubits start in |0> and are traced out, and so are the results of measurements.
     """
+    circuit = as_circuit(circuit)
     with located(Place(circuit.name)):
         ports = ports_of(circuit, inputs, outputs)
         width = len(ports.inputs) + len(ports.outputs)

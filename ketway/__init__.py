@@ -41,12 +41,22 @@ _devices.OTHER_SOURCES.append(_backends.backend_device)
 
 if _typing.TYPE_CHECKING:
     from ketway.backends.jobs.job import Job
+
+    __version__: str
 else:
 
     def __getattr__(name):
-        """`Job` brings in the ledger's libraries, which compiling has no need of."""
-        if name != "Job":
-            raise AttributeError(f"module 'ketway' has no attribute '{name}'")
-        from ketway.backends.jobs.job import Job
+        """These bring in libraries that compiling has no need of."""
+        if name == "Job":
+            from ketway.backends.jobs.job import Job
 
-        return Job
+            return Job
+        if name == "__version__":
+            from importlib.metadata import version
+
+            return version("ketway")
+        raise AttributeError(f"module 'ketway' has no attribute '{name}'")
+
+    def __dir__():
+        """Only what is public, for completion in a notebook."""
+        return [*__all__, "__version__"]

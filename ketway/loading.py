@@ -31,9 +31,9 @@ def load(path: str | os.PathLike[str], *, entry: str | None = None) -> Circuit:
         KetwayError: For the first fault in the program, or if the file cannot be read.
     """
     name = os.fspath(path)
-    return (
-        load_bound(name, entry, {}) if script_named(name) else _read(read_bytes(name), name, entry)
-    )
+    if ("\n" in name or name.endswith(";")) and not os.path.lexists(name):
+        raise KetwayError("this is a program's text, not a path", hint="Use ketway.loads.")
+    return load_bound(name, entry, {})
 
 
 def load_bound(path: str, entry: str | None, parameters: Mapping[str, Value]) -> Circuit:
@@ -41,24 +41,64 @@ def load_bound(path: str, entry: str | None, parameters: Mapping[str, Value]) ->
     if script := script_named(path):
         from ketway.languages.builder.script import read_script
 
-        return read_script(script[0], script[1] or entry, parameters)
-    circuit = _read(read_bytes(path), path, entry)
+        file, function = script
+        if function and entry not in (None, function):
+            raise KetwayError(f"two entries are named, '{function}' and '{entry}'", Place(file))
+        return read_script(file, function or entry, parameters)
+    return loads_bound(read_program(path), path, entry, parameters)
+
+
+def loads_bound(
+    content: bytes, name: str, entry: str | None, parameters: Mapping[str, Value]
+) -> Circuit:
+    circuit = _read(content, name, entry)
     return circuit.bind(parameters) if parameters else circuit
+
+
+def read_program(path: str) -> bytes:
+    """A file's content. The error for a missing one guesses what was meant."""
+    try:
+        return read_bytes(path)
+    except KetwayError as error:
+        raise KetwayError(error.message, error.place, _file_meant(path)) from None
+
+
+def _file_meant(path: str) -> str:
+    from difflib import get_close_matches
+
+    if os.path.lexists(path):
+        return ""
+    file, _, entry = path.rpartition(":")
+    if file.lower().endswith(".qml") and os.path.isfile(file):
+        return f"Pick a definition with '--entry {entry}'."
+    folder, name = os.path.split(path)
+    try:
+        names = os.listdir(folder or os.curdir)
+    except (OSError, ValueError):
+        return ""
+    near = get_close_matches(name, names, 1, cutoff=0.8) or sorted(
+        other for other in names if os.path.splitext(other)[0] == name
+    )
+    return f"Did you mean '{os.path.join(folder, near[0])}'?" if near else ""
 
 
 def script_named(path: str) -> tuple[str, str | None] | None:
     """The file and the function, if the path is like `program.py` or `program.py:function`."""
-    match = re.fullmatch(r"(.*\.py)(?::(\w+))?", path, re.DOTALL)
+    match = re.fullmatch(r"(.*\.py)(?::(\w+))?", path, re.DOTALL | re.IGNORECASE)
     return (match[1], match[2]) if match else None
 
 
 def loads(text: str | bytes, *, name: str = "<string>", entry: str | None = None) -> Circuit:
     """As `load`, for a file's content. Messages call it `name`, and includes are sought there."""
+    if not isinstance(text, str | bytes):
+        kind = type(text).__name__
+        raise TypeError(f"expected a program's text, not {kind}: ketway.load takes a path")
     return _read(text, name, entry)
 
 
 def find_faults(content: bytes, name: str) -> tuple[list[KetwayError], list[str]]:
     """All the errors that can be found in a file's content, and the warnings."""
+    _refuse_other_files(content, name)
     language = language_of(content, name)
     if language == "qml":
         from ketway.languages.qml.read import check_qml
@@ -85,7 +125,20 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def _refuse_other_files(content: str | bytes, name: str) -> None:
+    """Names what Qiskit's users keep circuits in, which would be read as faulty OpenQASM."""
+    if isinstance(content, bytes) and re.match(rb"QISKIT[\x01-\x1f]", content):
+        kind = "Qiskit's QPY format"
+    elif name.lower().endswith(".ipynb"):
+        kind = "a notebook"
+    else:
+        return
+    hint = "Save the circuit with qiskit.qasm3.dump, or name one in a Python file: 'FILE.py:NAME'."
+    raise KetwayError(f"{kind} cannot be read", Place(name), hint)
+
+
 def _read(content: str | bytes, name: str, entry: str | None = None) -> Circuit:
+    _refuse_other_files(content, name)
     language = language_of(content, name)
     if language == "qml":
         from ketway.languages.qml.read import read_qml

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 from ketway.backends.aer.stepper import Method, OutsideMethod, OverBudget, Stepper
 from ketway.ir.circuit import Circuit, signature_of
@@ -13,17 +13,21 @@ from ketway.ir.classical import Expr
 from ketway.ir.errors import KetwayError, KetwayWarning, Place, located
 from ketway.ir.evaluate import evaluate, store
 from ketway.ir.operations import Ancilla, Block, Box, Call, Conjugation, WireEvent, walk
+from ketway.ir.qiskit.recognise import as_circuit
 from ketway.languages.builder.data import as_boolean, qinit
 from ketway.languages.builder.functions import name_arguments, outputs_of, place_of
 from ketway.languages.builder.tape import Shared, Tape
 from ketway.languages.builder.wires import Bit, Data, Qubit, Register, leaves, mapped
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
 
 _CHECKING_BUDGET = 5e7
 """A few seconds' work."""
 
 
 def simulate(
-    program: Callable[..., Any] | Circuit,
+    program: Callable[..., Any] | Circuit | QuantumCircuit,
     /,
     *inputs: Data,
     method: Method = "general",
@@ -44,9 +48,10 @@ def simulate(
     if method not in get_args(Method):
         raise ValueError(f"method must be one of {', '.join(get_args(Method))}, not {method!r}")
     stepper = Stepper(method, seed)
-    if isinstance(program, Circuit):
-        with located(Place(program.name)):
-            return _circuit(program, [as_boolean(leaf) for leaf in leaves(inputs)], stepper)
+    if not callable(program):
+        circuit = as_circuit(program)
+        with located(Place(circuit.name)):
+            return _circuit(circuit, [as_boolean(leaf) for leaf in leaves(inputs)], stepper)
 
     def answer(block: Block, width: int, test: Expr) -> bool:
         stepper.run(block, width)

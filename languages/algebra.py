@@ -9,6 +9,7 @@ from math import pi, remainder, tau
 from typing import overload
 
 from ketway.ir.circuit import Circuit
+from ketway.ir.errors import plural
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Matrix, Step
 from ketway.ir.matrices import matrix_of
@@ -34,7 +35,7 @@ class Unitary:
     _steps: tuple[Step, ...]
 
     def __repr__(self) -> str:
-        return f"<Unitary of {self.gate_count} gates on {self.width} wires>"
+        return f"<Unitary of {plural(self.gate_count, 'gate')} on {plural(self.width, 'wire')}>"
 
     def h(self, wire: int) -> Unitary:
         """This, and then H on a wire."""

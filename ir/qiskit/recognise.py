@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from os import PathLike
 from typing import TYPE_CHECKING
 
 from ketway.ir.circuit import Circuit
@@ -31,4 +32,20 @@ def is_qiskit(value: object) -> bool:
 
 
 def as_circuit(circuit: Circuit | QuantumCircuit) -> Circuit:
-    return circuit if isinstance(circuit, Circuit) else from_qiskit(circuit)
+    """What a public function was given as a circuit, or a `TypeError` that says how to get one."""
+    if isinstance(circuit, Circuit):
+        return circuit
+    if is_qiskit(circuit):
+        return from_qiskit(circuit)
+    kind = type(circuit).__name__
+    raise TypeError(f"expected a Circuit or a Qiskit QuantumCircuit, not {kind}{_way_out(circuit)}")
+
+
+def _way_out(value: object) -> str:
+    if isinstance(value, str | bytes | PathLike):
+        return ": read a file with ketway.load, or a text with ketway.loads"
+    if isinstance(value, list | tuple):
+        return ": pass one at a time"
+    if hasattr(value, "circuit"):
+        return f": pass its .circuit{'()' if callable(value.circuit) else ''}"
+    return ": ketway.builder.build gives a function's circuit" if callable(value) else ""

@@ -37,17 +37,11 @@ def main() -> None:
     """Compile quantum programs for a device, and run them."""
 
 
-main.add_command(transpile)
-main.add_command(run)
-main.add_command(submit)
-main.add_command(jobs)
-main.add_command(build)
-main.add_command(verify)
-main.add_command(check)
-main.add_command(count)
-main.add_command(show)
-main.add_command(draw)
-main.add_command(devices)
+for _command in transpile, run, submit, jobs, build, verify, check, count, show, draw, devices:
+    main.add_command(_command)
+# In a list of commands, click would cut a first sentence short, and not wrap it.
+for _command in (*main.commands.values(), *jobs.commands.values()):
+    _command.short_help = _command.get_short_help_str(limit=200)
 
 
 def start() -> None:

@@ -8,10 +8,8 @@ import click
 
 from ketway.cli import completion
 from ketway.cli.messages import say, say_error, say_warning
-from ketway.cli.options import examples
-from ketway.ir.destination import STANDARD_STREAM
+from ketway.cli.options import examples, read_input
 from ketway.ir.errors import KetwayError, plural
-from ketway.ir.source import read_bytes, read_stream
 from ketway.loading import find_faults, load, script_named
 
 
@@ -39,11 +37,9 @@ def check(*, files: tuple[str, ...]) -> None:
 
 def _faults_of(file: str) -> tuple[list[KetwayError], list[str]]:
     try:
-        if file == STANDARD_STREAM:
-            return find_faults(read_stream(sys.stdin.buffer, "<stdin>"), "<stdin>")
         if script_named(file):
             load(file)
             return [], []
-        return find_faults(read_bytes(file), file)
+        return find_faults(*read_input(file))
     except KetwayError as error:
         return [error], []

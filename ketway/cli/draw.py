@@ -20,7 +20,9 @@ from ketway.ir.draw.options import DEFAULT_LIMIT, DEFAULT_WIDTH, LEAST_WIDTH
 from ketway.loading import script_named
 
 
-@click.command(epilog=examples("ketway draw teleport.qasm", "ketway draw shor.py:main -o shor.pdf"))
+@click.command(
+    epilog=examples("ketway draw teleport.qasm", "ketway draw python/oracle.py:main -o oracle.pdf")
+)
 @program_options
 @click.option(
     "-o",

@@ -15,6 +15,21 @@ import click
 from ketway.cli.github import annotation, in_actions
 from ketway.ir.errors import KetwayError, KetwayWarning, Place, as_fault
 
+_OUR_WORDS = {
+    "compile": "transpile",
+    "execute": "run",
+    "simulate": "run",
+    "--backend": "--device",
+    "--target": "--device",
+    "--basis-gates": "--device",
+    "--coupling-map": "--device",
+    "--optimization-level": "--effort",
+    "-O": "--effort",
+    "--seed-transpiler": "--seed",
+    "--format": "--to",
+}
+"""For what other tools call a command or an option."""
+
 
 class ReportingGroup(click.Group):
     """Turns whatever stops a command into one message and exit status 1."""
@@ -24,7 +39,21 @@ class ReportingGroup(click.Group):
             warnings.simplefilter("ignore")
             warnings.simplefilter("default", KetwayWarning)
             warnings.showwarning = _show_warning
-            return super().invoke(ctx)
+            try:
+                return super().invoke(ctx)
+            except click.NoSuchCommand as error:
+                if error.ctx is ctx and (ours := _OUR_WORDS.get(error.command_name)):
+                    raise _meaning(error, ours) from None
+                raise
+            except click.NoSuchOption as error:
+                ours = _OUR_WORDS.get(error.option_name.replace("_", "-"))
+                if ours and error.ctx and any(ours in p.opts for p in error.ctx.command.params):
+                    raise _meaning(error, ours) from None
+                raise
+
+
+def _meaning(error: click.UsageError, ours: str) -> click.UsageError:
+    return click.UsageError(f"{error.message} Did you mean '{ours}'?", error.ctx)
 
 
 @contextmanager

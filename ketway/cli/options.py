@@ -16,8 +16,8 @@ import ketway
 from ketway.cli.completion import device_names, files, starting_with
 from ketway.ir.classical import Value
 from ketway.ir.destination import STANDARD_STREAM
-from ketway.ir.source import Source, read_bytes, read_stream
-from ketway.loading import load_bound, script_named
+from ketway.ir.source import Source, read_stream
+from ketway.loading import load_bound, loads_bound, read_program, script_named
 
 Command = TypeVar("Command", bound=Callable[..., None])
 Binding = tuple[str, Value]
@@ -122,10 +122,17 @@ def source_options(command: Command) -> Command:
     )(command)
 
 
+def read_input(file: str) -> tuple[bytes, str]:
+    """The content of a file or of standard input, and the name that messages give it."""
+    if file == STANDARD_STREAM:
+        return read_stream(sys.stdin.buffer, "<stdin>"), "<stdin>"
+    return read_program(file), file
+
+
 def load_program(file: str, parameters: dict[str, Value], entry: str | None) -> ketway.Circuit:
     if file != STANDARD_STREAM:
         return load_bound(file, entry, parameters)
-    return _load_content(read_stream(sys.stdin.buffer, "<stdin>"), "<stdin>", parameters, entry)
+    return loads_bound(*read_input(file), entry, parameters)
 
 
 def load_with_source(
@@ -134,17 +141,9 @@ def load_with_source(
     """As `load_program`, with the file's text, if it is text. A pipe can be read only once."""
     if script := script_named(file):
         return load_bound(file, entry, parameters), Source.read(script[0]).text
-    name = "<stdin>" if file == STANDARD_STREAM else file
-    content = read_stream(sys.stdin.buffer, name) if file == STANDARD_STREAM else read_bytes(file)
+    content, name = read_input(file)
     text = Source.of(content, name).text
-    return _load_content(content, name, parameters, entry), None if "\0" in text else text
-
-
-def _load_content(
-    content: bytes, name: str, parameters: dict[str, Value], entry: str | None
-) -> ketway.Circuit:
-    circuit = ketway.loads(content, name=name, entry=entry)
-    return circuit.bind(parameters) if parameters else circuit
+    return loads_bound(content, name, entry, parameters), None if "\0" in text else text
 
 
 def compiler_options(command: Command) -> Command:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from contextlib import ExitStack, nullcontext
-from pathlib import Path
 from typing import Any, get_args
 
 import click
@@ -12,7 +11,7 @@ from click.core import ParameterSource
 
 from ketway.cli.compiling import compile_program, load_device, proof_summary, summary
 from ketway.cli.completion import files
-from ketway.cli.messages import say, working
+from ketway.cli.messages import say, say_warning, working
 from ketway.cli.options import compiler_options, examples, load_program, program_options
 from ketway.cli.output import check_distinct, json_text
 from ketway.cli.plots import Plot, plot_option
@@ -22,20 +21,23 @@ from ketway.ir.destination import STANDARD_STREAM, Destination
 from ketway.ir.qir.options import Consumer, Profile, Version
 from ketway.loading import script_named
 
-_FORMAT_BY_SUFFIX = {".ll": "qir", ".bc": "qir-bc", ".quip": "quipper"}
+_FORMAT_BY_SUFFIX = {suffix: name for name, suffix in SUFFIXES.items()} | {".qir": "qir"}
+_LANGUAGES = {"qasm3": "qasm", "qasm2": "qasm", "qir": "qir", "qir-bc": "qir", "quipper": "quipper"}
+_PICTURES = (".svg", ".png", ".pdf")
+_NOT_WRITTEN = (".py", ".qml", ".apl", ".qpy", ".ipynb")
 
 
 @click.command(
     epilog=examples(
         "ketway transpile adder.qasm --device heavy-hex --verify -o out.qasm",
-        "ketway transpile vqe.py:ansatz -p theta=pi/4 --device line:8 --to qir",
+        "ketway transpile python/teleport.py:main -p theta=pi/4 --device line:4 --to qir",
     )
 )
 @program_options
 @click.option(
     "--to",
     type=click.Choice(SUFFIXES),
-    help="The format. By default qasm3, or as OUT ends in .ll, .bc or .quip.",
+    help="The format. By default qasm3, or as OUT ends in .v2.qasm, .ll, .bc or .quip.",
 )
 @click.option(
     "-o",
@@ -89,11 +91,11 @@ def transpile(
     **options: Any,
 ) -> None:
     """Compile FILE, for a device if one is given. '-' is standard input."""
-    to = to or _FORMAT_BY_SUFFIX.get(Path(output).suffix.lower(), "qasm3")
-    _check_format(to, qir_version, output)
     source = (script_named(file) or [file])[0]
     outputs = {"--output": output, "--report": report, "--plot": plot.name if plot else None}
     check_distinct({"FILE": source, "--device": device}, outputs)
+    to = _format_for(output, to)
+    _check_format(to, qir_version, output)
     if plot and device is None:
         raise click.UsageError("--plot needs --device.")
     target = None if device is None else load_device(device)
@@ -119,6 +121,19 @@ def transpile(
         if report_file:
             report_file.write([json_text(figures)])
     say("\n".join(lines))
+
+
+def _format_for(output: str, to: str | None) -> str:
+    endings = (*_FORMAT_BY_SUFFIX, *_PICTURES, *_NOT_WRITTEN)
+    ending = max(filter(output.lower().endswith, endings), key=len, default="")
+    if ending in _PICTURES:
+        raise click.UsageError("-o takes the program. For a picture, use --plot or 'ketway draw'.")
+    if ending in _NOT_WRITTEN:
+        raise click.UsageError(f"A {ending} file cannot be written. Name a .qasm or an .ll file.")
+    named = _FORMAT_BY_SUFFIX.get(ending)
+    if to and named and _LANGUAGES[to] != _LANGUAGES[named]:
+        say_warning(f"'{output}' will hold {to}, though its name says {named}")
+    return to or named or "qasm3"
 
 
 def _check_format(to: str, qir_version: Version, output: str) -> None:

@@ -26,8 +26,9 @@ _EXIT_STATUS = {"equivalent": 0, "different": 1, "undecided": 3}
 
 @click.command(
     epilog=examples(
+        "ketway transpile adder.qasm --device heavy-hex -o out.qasm --report report.json",
         "ketway verify adder.qasm out.qasm",
-        "ketway verify adder.qasm routed.qasm --layout 3,1,2:1,3,2",
+        "ketway verify adder.qasm out.qasm --layout report.json",
     )
 )
 @click.argument("source", shell_complete=files)

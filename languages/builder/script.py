@@ -32,16 +32,20 @@ def read_script(path: str, entry: str | None, parameters: Mapping[str, Value]) -
 
     `parameters` go to the function's arguments of the same names, and else to the circuit's inputs.
     """
-    source = Source.read(path)
+    source, entry = Source.read(path), entry or "main"
     module = types.ModuleType(_MODULE)
     module.__file__ = path
     with _as_a_script(module, source):
         exec(compile(source.text, path, "exec", dont_inherit=True), vars(module))
-        found = _entry(vars(module), entry or "main", path)
+        found = _entry(vars(module), entry, path)
         rest = dict(parameters)
         circuit = _built(found, rest) if inspect.isfunction(found) else _as_circuit(found)
     if circuit is None:
         raise KetwayError(f"'{entry}' is not a function, a circuit or a unitary", Place(path))
+    known = [v.name for v in circuit.variables if v.role == "input"]
+    if inspect.isfunction(found) and (stray := [name for name in rest if name not in known]):
+        hint = suggestion(stray[0], {*known, *inspect.signature(found).parameters})
+        raise KetwayError(f"'{entry}' has no argument or input '{stray[0]}'", Place(path), hint)
     return circuit.bind(rest) if rest else circuit
 
 
@@ -81,10 +85,16 @@ def _place(error: BaseException, file: str) -> Place:
 
 def _entry(names: Mapping[str, Any], entry: str, path: str) -> Any:
     if entry not in names:
-        own = [n for n, f in names.items() if inspect.isfunction(f) and f.__module__ == _MODULE]
-        hint = f"Name a function as in '{path}:NAME'. {suggestion(entry, own)}".strip()
+        own = [name for name, value in names.items() if _is_program(value)]
+        hint = f"Name a function or a circuit as in '{path}:NAME'. {suggestion(entry, own)}".strip()
         raise KetwayError(f"there is no '{entry}' in this file", Place(path), hint)
     return names[entry]
+
+
+def _is_program(value: object) -> bool:
+    if inspect.isfunction(value):
+        return value.__module__ == _MODULE
+    return isinstance(value, Circuit | Unitary) or is_qiskit(value)
 
 
 def _as_circuit(value: object) -> Circuit | None:
@@ -114,6 +124,12 @@ def _built(function: Callable[..., Any], parameters: dict[str, Value]) -> Circui
         return None if circuit else result
 
     circuit = build(call, **given)
+    if not (made or circuit.num_qubits or circuit.body or circuit.variables):
+        raise KetwayError(
+            f"'{function.__name__}' makes no qubits and returns no circuit",
+            place_of(function),
+            "A function that makes a Qiskit circuit must return that one circuit.",
+        )
     return made[0] if made else circuit
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from math import pi, remainder
+from typing import TYPE_CHECKING
 
 from ketway.ir import rewriting
 from ketway.ir.circuit import Circuit
@@ -16,6 +17,7 @@ from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Step
 from ketway.ir.modifiers import as_block, controlled_gate
 from ketway.ir.operations import Ancilla, Conjugation, Operation, relabel
+from ketway.ir.qiskit.recognise import as_circuit
 from ketway.ir.rewriting import ControlledGate
 from ketway.ir.steps import is_numeric, on, rewritten, steps_of, turn
 from ketway.languages.builder import gates
@@ -23,6 +25,9 @@ from ketway.languages.builder.blocks import control
 from ketway.languages.builder.places import fault, here
 from ketway.languages.builder.tape import NotUnitary, Shared, Tape
 from ketway.languages.builder.wires import Negated, Qubit
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
 
 _Items = Iterator[Step | Operation]
 _BINARY = frozenset(name for name, gate in GATES.items() if gate.num_qubits <= 2)
@@ -46,7 +51,7 @@ class GateCall:
             gates.gate(self.name, *self.angles, *self.targets)
 
 
-def transform(circuit: Circuit, rule: Callable[[GateCall], None]) -> Circuit:
+def transform(circuit: Circuit | QuantumCircuit, rule: Callable[[GateCall], None]) -> Circuit:
     """Replaces each gate by what `rule` applies when given it. A box is rewritten once."""
     place = here()
 
@@ -65,20 +70,20 @@ def transform(circuit: Circuit, rule: Callable[[GateCall], None]) -> Circuit:
         wires += tuple(range(spare, spare + tape.width - len(wires)))
         return (relabel(op, wires) for op in block)
 
-    return rewriting.rewritten(circuit, recorded)
+    return rewriting.rewritten(as_circuit(circuit), recorded)
 
 
-def to_toffoli(circuit: Circuit) -> Circuit:
+def to_toffoli(circuit: Circuit | QuantumCircuit) -> Circuit:
     """The same circuit in Toffolis and gates on at most two qubits, with ancillas for controls."""
-    return rewriting.rewritten(circuit, _toffoli, keeps=_BINARY | {"ccx"})
+    return rewriting.rewritten(as_circuit(circuit), _toffoli, keeps=_BINARY | {"ccx"})
 
 
-def to_two_qubit(circuit: Circuit) -> Circuit:
+def to_two_qubit(circuit: Circuit | QuantumCircuit) -> Circuit:
     """The same circuit in gates on at most two qubits. A Toffoli becomes five."""
     return rewriting.rewritten(to_toffoli(circuit), _binary, keeps=_BINARY)
 
 
-def to_clifford_t(circuit: Circuit, precision: float = 1e-10) -> Circuit:
+def to_clifford_t(circuit: Circuit | QuantumCircuit, precision: float = 1e-10) -> Circuit:
     """The circuit in H, S, T, their inverses, Paulis and CNOT, and a global phase.
 
     Args:

@@ -18,6 +18,11 @@ PauliSum = Mapping[str, float]
 
 def width_of(terms: PauliSum) -> int:
     """The number of qubits of a sum, which is checked."""
+    if not isinstance(terms, Mapping) or not all(isinstance(paulis, str) for paulis in terms):
+        raise fault(
+            "a sum of Pauli products must be a dictionary such as {'XY': 2.0, 'ZI': 3.0}",
+            "Letter k acts on qubit k, so reverse the labels of Qiskit's SparsePauliOp.",
+        )
     if not (width := len(next(iter(terms), ""))):
         raise fault("a sum of Pauli products needs a term on at least one qubit")
     for paulis, weight in terms.items():

@@ -24,12 +24,33 @@ def test_help_ends_with_examples_that_the_command_accepts(ketway, path):
 
     assert "Example" in ending
     assert lines
+    assert tuple(lines[-1].split()[1:][: len(path)]) == path
     for line in lines:
         command, words = main, shlex.split(line, comments=True)[1:]
-        assert tuple(words[: len(path)]) == path
         while isinstance(command, click.Group):
             command = command.commands[words.pop(0)]
         command.make_context(command.name, words)
+
+
+@pytest.mark.parametrize(
+    ("line", "ending"),
+    [
+        ("compile ghz.qasm", "No such command 'compile'. Did you mean 'transpile'?"),
+        ("transpile ghz.qasm --optimization_level 3", "Did you mean '--effort'?"),
+        ("transpile ghz.qasm --backend full", "Did you mean '--device'?"),
+        ("count ghz.qasm --backend full", "No such option '--backend'."),
+        ("jobs compile", "No such command 'compile'."),
+    ],
+)
+def test_another_tools_word_gets_ours_where_that_would_work(ketway, line, ending):
+    done = ketway(line)
+
+    assert done.exit_code == 2
+    assert done.stderr.endswith(f"{ending}\n")
+
+
+def test_the_list_of_commands_cuts_no_sentence_short(ketway):
+    assert "..." not in ketway("--help").stdout.partition("Commands:")[2]
 
 
 def offered(shell, line):

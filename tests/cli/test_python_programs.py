@@ -23,6 +23,9 @@ def reuse():
 
 def crash():
     return 1 / 0
+
+def forgetful():
+    algebra.H.circuit()
 """
 
 
@@ -36,6 +39,11 @@ def test_a_function_takes_its_arguments_from_parameters(ketway):
     assert "input float[64] theta;" in ketway("transpile program.py:turn -p data=2").stdout
     found = json.loads(ketway("count program.py --entry turn -p data=2 -p theta=1 --json").stdout)
     assert (found["qubits"], found["by_name"]) == (3, {"x": 2, "rx": 1})
+
+
+def test_the_ending_may_be_in_capitals(ketway):
+    Path("LOUD.PY").write_text(PROGRAM)
+    assert json.loads(ketway("count LOUD.PY:ones --json").stdout)["qubits"] == 2
 
 
 def test_a_unitary_goes_to_quipper_and_back(ketway):
@@ -54,6 +62,10 @@ def test_a_unitary_goes_to_quipper_and_back(ketway):
         ("program.py:crash", "program.py:20:12: error: ZeroDivisionError"),
         ("program.py:one", "Did you mean 'ones'?"),
         ("program.py:turn", "Give its width with '-p data=N'."),
+        ("program.py", "Choose from bell, crash, forgetful, ones, reuse, turn."),
+        ("program.py:forgetful", "error: 'forgetful' makes no qubits and returns no circuit"),
+        ("program.py:ones -p m=3", "'ones' has no argument or input 'm'\nChoose from n."),
+        ("program.py:ones --entry turn", "two entries are named, 'ones' and 'turn'"),
         ("missing.py:main", "cannot read the file"),
     ],
 )

@@ -91,6 +91,8 @@ def test_only_assume_zero_drops_a_gate_on_fresh_qubits(ketway, options, expected
     ("arguments", "message"),
     [
         ("missing.qasm", "missing.qasm: error: cannot read the file: no such file"),
+        ("gzh.qasm", "no such file or directory\nDid you mean 'ghz.qasm'?"),
+        ("./ghz", "no such file or directory\nDid you mean './ghz.qasm'?"),
         ("-", "<stdin>:2:1: error: "),
         ("ghz.qasm --device line:2", "3 qubits"),
         ("ghz.qasm --device heavyhex", "Did you mean 'heavy-hex'?"),
@@ -194,3 +196,32 @@ def test_every_format_gains_from_a_devices_spare_qubits(ketway, to):
 
     assert other.exit_code == 0
     assert other.stderr.splitlines()[1] == plain.stderr.splitlines()[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "holds", "warning"),
+    [
+        ("a.v2.qasm", "OPENQASM 2.0;", ""),
+        ("a.qasm --to qasm2", "OPENQASM 2.0;", ""),
+        ("a.QIR", "define ", ""),
+        ("a.txt", "OPENQASM 3.0;", ""),
+        (
+            "a.qasm --to qir",
+            "define ",
+            "warning: 'a.qasm' will hold qir, though its name says qasm3\n",
+        ),
+    ],
+)
+def test_the_outputs_ending_chooses_its_format(ketway, arguments, holds, warning):
+    done = ketway(f"transpile ghz.qasm -o {arguments}")
+
+    assert holds in Path(arguments.split()[0]).read_text()
+    assert done.stderr.startswith(f"{warning}before:")
+
+
+@pytest.mark.parametrize("name", ["mine.py", "mine.qml", "mine.SVG"])
+def test_a_file_of_a_kind_that_is_not_written_is_left_alone(ketway, name):
+    Path(name).write_text("mine")
+
+    assert ketway(f"transpile ghz.qasm -o {name}").exit_code == 2
+    assert Path(name).read_text() == "mine"
