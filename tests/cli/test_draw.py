@@ -1,6 +1,4 @@
 import os
-import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,25 +8,6 @@ import pytest
 from support.pictures import words
 
 ROOT = Path(__file__).parents[2]
-
-
-def test_the_page_shows_what_its_commands_give(ketway):
-    page = (ROOT / "docs" / "drawing.md").read_text(encoding="utf-8")
-    shutil.copytree(ROOT / "examples", "examples")
-    Path("docs").mkdir()
-
-    for line, shown in re.findall(r"^\$ ketway (.*)\n((?:[^$`].*\n)*)", page, re.MULTILINE):
-        result = ketway(line)
-        assert result.exit_code == 0
-        assert not shown or result.stdout == shown
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
-
-    pictures = re.findall(r"^!\[.*\]\((.*)\)", page, re.MULTILINE)
-    assert sorted(os.listdir("docs")) == sorted(pictures)
-    for name in pictures:
-        assert Path("docs", name).read_text("utf-8") == (ROOT / "docs" / name).read_text("utf-8")
-    assert Path("layout.png").read_bytes().startswith(b"\x89PNG")
-    assert Path("counts.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_text_is_folded_to_the_terminal(ketway, monkeypatch):

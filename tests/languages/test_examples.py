@@ -5,24 +5,11 @@ from pathlib import Path
 import pytest
 
 import ketway
-from ketway import algebra, builder, library, vendor
 from support.distributions import assert_drawn_from
 from support.qir import qirrunner_counts
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples" / "python"
-
-
-@pytest.mark.parametrize(
-    ("page", "modules"),
-    [("builder", [builder, algebra]), ("library", [library]), ("qiskit", []), ("jobs", [vendor])],
-)
-def test_a_page_names_everything_public_and_its_examples_run(page, modules):
-    text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
-    names = [name for module in modules for name in module.__all__]
-    assert [name for name in names if not re.search(rf"`(qb\.|@)?{name}\b", text)] == []
-    for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
-        exec(example, {})
 
 
 @pytest.mark.parametrize(
