@@ -2,7 +2,8 @@
 
 A circuit's loss is the sum of -log(1 - error) over its gates and measurements. Both tools' outputs
 are scored here from the snapshot's own `Target`, and both must keep the circuit's action on all
-inputs. A circuit that measures nothing has every qubit measured.
+inputs. A circuit that measures nothing has every qubit measured. An error of 1 counts as 0.999, and
+the mean is also given without the circuits in which Qiskit uses such a dead coupler.
 
 With --simulate, the narrowest circuits also run on Aer with the snapshot's noise, waits included,
 and are scored by the Hellinger fidelity of their counts to the source's exact distribution.
@@ -27,13 +28,15 @@ from ketway.qiskit import transpile
 SHOTS = 4000
 
 
-def loss(circuit, target):
-    total = 0
+def errors(circuit, target):
     for each in circuit:
         if not each.is_directive():
             qubits = tuple(circuit.find_bit(qubit).index for qubit in each.qubits)
-            total -= math.log1p(-min(target[each.name][qubits].error or 0, 0.999))
-    return total
+            yield target[each.name][qubits].error or 0
+
+
+def loss(circuit, target):
+    return -sum(math.log1p(-min(error, 0.999)) for error in errors(circuit, target))
 
 
 def sources(folder, pattern, most_qubits):
@@ -47,8 +50,8 @@ def sources(folder, pattern, most_qubits):
 
 
 def timed(compile_it, *arguments, **options):
-    start = time.process_time()
-    return compile_it(*arguments, **options), time.process_time() - start
+    start = time.perf_counter()
+    return compile_it(*arguments, **options), time.perf_counter() - start
 
 
 def simulated(source, outputs, backend):
@@ -62,14 +65,18 @@ def simulated(source, outputs, backend):
 
 
 def compare(backend, circuits, options):
-    target, losses, times, fidelities = backend.target, [], [], []
+    target, losses, sound, times, fidelities = backend.target, [], [], [], []
     qiskit = generate_preset_pass_manager(
         options.level, target=target, seed_transpiler=0, qubits_initially_zero=False
     )
+    qiskit.run(circuits[0][1])
+    transpile(circuits[0][1], backend, optimization_level=1)
     for name, source in circuits:
         theirs, their_time = timed(qiskit.run, source)
         ours, our_time = timed(transpile, source, backend, optimization_level=options.effort)
         losses.append(loss(ours, target) / loss(theirs, target))
+        if max(errors(theirs, target)) < 1:
+            sound.append(losses[-1])
         times.append(our_time / their_time)
         line = f"{name:16} loss {loss(ours, target):6.3f} against {loss(theirs, target):6.3f}"
         if source.num_qubits <= options.simulate:
@@ -78,8 +85,10 @@ def compare(backend, circuits, options):
         print(line, flush=True)
     print(
         f"{backend.name}: over {len(losses)} circuits, loss {geometric_mean(losses):.2f} of "
-        f"Qiskit's (worst {max(losses):.2f}), CPU time {geometric_mean(times):.2f} of Qiskit's"
+        f"Qiskit's (worst {max(losses):.2f}), time {geometric_mean(times):.2f} of Qiskit's"
     )
+    if 0 < len(sound) < len(losses):
+        print(f"{backend.name}: {geometric_mean(sound):.2f} where Qiskit uses no dead coupler")
     if fidelities:
         ours, theirs = map(mean, zip(*fidelities, strict=True))
         print(f"{backend.name}: mean fidelity {ours:.3f} against {theirs:.3f}")

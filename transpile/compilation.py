@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -27,10 +27,10 @@ class Compilation:
     circuit: Circuit
     approximation_error: float
     """A bound on the distance, in operator norm, from the exact circuit."""
-    _layout: Layout
+    _layout: Layout = field(repr=False)
     proof: Proof | None = None
     """Set if the circuit was compiled with `verify`."""
-    _device: Device | None = None
+    _device: Device | None = field(default=None, repr=False)
 
     @property
     def initial_layout(self) -> tuple[int, ...]:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from numbers import Integral
+from os import PathLike
 from typing import TYPE_CHECKING
 
 from ketway.ir.circuit import Circuit, Layout
@@ -34,7 +36,7 @@ if TYPE_CHECKING:
 
 def compile(
     circuit: Circuit | QuantumCircuit,
-    device: Device | None = None,
+    device: Device | str | PathLike[str] | None = None,
     *,
     effort: int = 2,
     seed: int = 0,
@@ -44,9 +46,9 @@ def compile(
 ) -> Compilation:
     """Optimises a circuit, and places and routes it on `device`, in the device's own gates.
 
-    Without a device the result is in `u` and `cx`, and every qubit stays where it is. The
-    builder's boxes and Quipper's subroutines then stay calls, each compiled exactly and for every
-    input, unless `verify` is set.
+    `device` may be anything that `Device.load` takes. Without one the result is in `u` and `cx`,
+    and every qubit stays where it is. The builder's boxes and Quipper's subroutines then stay
+    calls, each compiled exactly and for every input, unless `verify` is set.
 
     `effort` goes from 0, which only makes the circuit legal, to 3; more never gives more two-qubit
     gates. On a device with error rates by qubit or edge, the aim is the least error instead. The
@@ -59,16 +61,29 @@ def compile(
         raise ValueError(f"effort must be 0, 1, 2 or 3, not {effort!r}")
     if not 0 <= tolerance < 1:
         raise ValueError(f"tolerance must be at least 0 and less than 1, not {tolerance!r}")
-    circuit = as_circuit(circuit)
+    if not isinstance(seed, Integral):
+        raise TypeError(f"seed must be a whole number, not {seed!r}")
+    circuit, device = as_circuit(circuit), _as_device(device)
     if not device and not verify and calls_subroutines(circuit.body):
         return compile_outline(circuit, partial(compile, effort=effort, seed=seed, tolerance=0))
-    settings = Settings(int(effort), seed, tolerance, assume_zero, verify)
+    settings = Settings(int(effort), int(seed), tolerance, assume_zero, verify)
     result, claim, evidence = compile_with_evidence(circuit, device, settings)
     if not verify:
         return result
     from ketway.transpile.verify.proof import prove
 
     return replace(result, proof=prove(claim, evidence))
+
+
+def _as_device(device: object) -> Device | None:
+    if isinstance(device, str | PathLike):
+        return Device.load(device)
+    if device is None or isinstance(device, Device):
+        return device
+    raise TypeError(
+        f"device must be a Device, a name or a path, not {type(device).__name__}. "
+        "For a Qiskit backend or Target, use ketway.qiskit.transpile."
+    )
 
 
 def compile_with_evidence(

@@ -11,7 +11,7 @@ import numpy as np
 
 from ketway._native import passes
 from ketway.ir.circuit import Circuit
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, Place, plural
 from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun
 from ketway.ir.operations import SymbolicGate, qubits_of, walk
 from ketway.transpile.device import Device
@@ -46,8 +46,8 @@ def choose_region(circuit: Circuit, device: Device | None) -> tuple[Region, list
     if width > len(device.live):
         working = "working " if device.dead else ""
         raise KetwayError(
-            f"the program has {width} qubits, but '{device.name}' has {len(device.live)} {working}"
-            "qubits",
+            f"the program has {width} qubits, but '{device.name}' has "
+            + plural(len(device.live), f"{working}qubit"),
             _place_of_qubit(circuit, len(device.live)),
             "Choose a larger device: 'ketway devices' lists them.",
         )

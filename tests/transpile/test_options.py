@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+from qiskit.transpiler import Target
 
 import ketway
 from ketway import Circuit, Device
@@ -131,4 +132,23 @@ def test_an_empty_circuit_stays_empty(device, width):
 @pytest.mark.parametrize("options", [{"effort": 4}, {"tolerance": -1}, {"tolerance": np.nan}])
 def test_options_out_of_range_are_refused(options):
     with pytest.raises(ValueError, match="must be"):
+        ketway.compile(Circuit(1), **options)
+
+
+def test_a_device_may_be_given_by_its_name_or_its_file(tmp_path):
+    source, file = trotter_steps(1, 0.3), tmp_path / "row.toml"
+    file.write_text('name = "row"\nqubits = 3\ngates = ["cx", "u"]\nedges = [[0, 1], [1, 2]]')
+    assert ketway.compile(source, "line:4") == ketway.compile(source, LINE)
+    assert_legal(ketway.compile(source, file).circuit, Device.load(file))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"device": Target(num_qubits=2)}, "not Target. .* use ketway.qiskit.transpile"),
+        ({"seed": None}, "seed must be a whole number, not None"),
+    ],
+)
+def test_options_of_the_wrong_kind_are_refused(options, message):
+    with pytest.raises(TypeError, match=message):
         ketway.compile(Circuit(1), **options)
