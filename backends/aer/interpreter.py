@@ -129,11 +129,10 @@ def _step(history: _History, op: Operation, at: _Position) -> None:
             store(values, op.target, evaluate(op.value, values))
             history.idle_loop = None
         case If():
-            chosen = op.then if evaluate(op.condition, values) else op.otherwise
+            chosen = op.chosen(evaluate(op.condition, values))
             history.position = _Position(chosen, 0, after, at.loop)
         case Switch():
-            value = evaluate(op.value, values)
-            chosen = next((body for labels, body in op.cases if value in labels), op.default)
+            chosen = op.chosen(evaluate(op.value, values))
             history.position = _Position(chosen, 0, after, at.loop)
         case While():
             if evaluate(op.condition, values):

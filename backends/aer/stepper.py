@@ -170,12 +170,9 @@ class Stepper:
                         f"wire {op.label} is asserted to be |0> or |1>, but is neither"
                     )
             case If():
-                chosen = op.then if evaluate(op.condition, self.values) else op.otherwise
-                return self._block(chosen, wires, controls)
+                return self._block(op.chosen(evaluate(op.condition, self.values)), wires, controls)
             case Switch():
-                label = evaluate(op.value, self.values)
-                chosen = next((body for labels, body in op.cases if label in labels), op.default)
-                return self._block(chosen, wires, controls)
+                return self._block(op.chosen(evaluate(op.value, self.values)), wires, controls)
             case Scope():
                 return self._block(op.body, wires, controls)
             case While():

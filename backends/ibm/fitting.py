@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
-from functools import reduce
 from typing import Any
 
 from ketway.backends.vendor import Refused
@@ -18,6 +17,7 @@ from ketway.ir.classical import (
     Type,
     Variable,
     bits_of,
+    joined,
     negated,
     reads,
 )
@@ -36,6 +36,7 @@ from ketway.ir.operations import (
     While,
     map_blocks,
     walk,
+    writes,
 )
 from ketway.ir.static import bit_sources, first_dynamic, without_first_resets, without_scopes
 
@@ -97,13 +98,9 @@ def _as_branches(switch: Switch) -> Iterator[If]:
         possible = (Const(n, type) for n in labels if lowest <= n < lowest + values)
         own: list[Expr] = [Binary("==", switch.value, label, BOOL) for label in possible]
         tests += own
-        yield If(_any(own), body, place=switch.place)
+        yield If(joined("||", own), body, place=switch.place)
     if switch.default:
-        yield If(negated(_any(tests)), switch.default, place=switch.place)
-
-
-def _any(tests: list[Expr]) -> Expr:
-    return reduce(lambda a, b: Binary("||", a, b, BOOL), tests) if tests else Const(False, BOOL)
+        yield If(negated(joined("||", tests)), switch.default, place=switch.place)
 
 
 def _in_ticks(duration: Duration, dt: float, alignment: int) -> Duration:
@@ -152,13 +149,7 @@ def _outcome_bits(circuit: Circuit) -> list[Bit]:
 
 
 def _written(block: Block) -> set[Bit]:
-    bits: set[Bit] = set()
-    for op in walk(block):
-        if isinstance(op, Measure):
-            bits.update(filter(None, op.bits))
-        elif isinstance(op, Assign):
-            bits.update(_bits_in(op.target))
-    return bits
+    return {bit for op in walk(block) for bit in _bits_in(*writes(op))}
 
 
 def _bits_in(*parts: Variable | Bit) -> list[Bit]:
