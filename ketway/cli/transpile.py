@@ -109,6 +109,8 @@ def transpile(
         result = compile_program(prepared, target, **options)
         chunks = form.render(result.circuit)
         figures, lines = result.report() if report_file else {}, [summary(circuit, result)]
+        if (fidelity := result.estimated_fidelity) is not None:
+            lines[0] += f"; estimated fidelity {fidelity:.3g}"
         if result.proof:
             content = joined(chunks)
             with working("checking the output"):

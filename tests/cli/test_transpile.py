@@ -225,3 +225,12 @@ def test_a_file_of_a_kind_that_is_not_written_is_left_alone(ketway, name):
 
     assert ketway(f"transpile ghz.qasm -o {name}").exit_code == 2
     assert Path(name).read_text() == "mine"
+
+
+def test_the_summary_has_a_fidelity_where_the_device_has_error_rates(ketway):
+    Path("lab.toml").write_text(
+        'name = "lab"\nqubits = 3\ngates = ["cx", "u"]\nedges = "all"\n[errors]\ncx = 0.1\n'
+    )
+
+    assert ketway("transpile ghz.qasm --device lab.toml").stderr.endswith("fidelity 0.81\n")
+    assert "fidelity" not in ketway("transpile ghz.qasm --device line:3").stderr
