@@ -4,18 +4,33 @@ from __future__ import annotations
 
 import linecache
 import sys
+from collections.abc import Callable
 from functools import lru_cache
 from itertools import islice
 from types import CodeType, FrameType
+from typing import TypeVar
 
 from ketway.ir.errors import KetwayError, Place
+
+_T = TypeVar("_T")
 
 
 def here() -> Place:
     frame: FrameType = sys._getframe(1)
     while frame.f_back and is_internal(frame):
+        if frame.f_code is _BOUNDARY:
+            place: Place = frame.f_locals["place"]
+            return place
         frame = frame.f_back
     return place_in(frame.f_code, frame.f_lasti)
+
+
+def as_if_at(place: Place, call: Callable[[], _T]) -> _T:
+    """Makes a call for a user's file, so that `here` does not go on to whoever loads that file."""
+    return call()
+
+
+_BOUNDARY = as_if_at.__code__
 
 
 def fault(message: str, hint: str = "") -> KetwayError:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import inspect
 import linecache
-import operator
 import os
 import sys
 import types
@@ -21,7 +20,7 @@ from ketway.ir.source import Source
 from ketway.languages.algebra import Unitary
 from ketway.languages.builder.functions import build, place_of, register
 from ketway.languages.builder.gates import parameter
-from ketway.languages.builder.places import place_in
+from ketway.languages.builder.places import as_if_at, fault, place_in
 from ketway.languages.builder.wires import Qubit
 
 _MODULE = "__ketway_program__"
@@ -37,9 +36,13 @@ def read_script(path: str, entry: str | None, parameters: Mapping[str, Value]) -
     module.__file__ = path
     with _as_a_script(module, source):
         exec(compile(source.text, path, "exec", dont_inherit=True), vars(module))
-        found = _entry(vars(module), entry, path)
+        found = _entry(vars(module), entry, source)
         rest = dict(parameters)
-        circuit = _built(found, rest) if inspect.isfunction(found) else _as_circuit(found)
+        if inspect.isfunction(found):
+            place = as_if_at(Place(path), lambda: place_of(found))
+            circuit: Circuit | None = as_if_at(place, lambda: _built(found, rest))
+        else:
+            circuit = as_if_at(Place(path), lambda: _as_circuit(found))
     if circuit is None:
         raise KetwayError(f"'{entry}' is not a function, a circuit or a unitary", Place(path))
     known = [v.name for v in circuit.variables if v.role == "input"]
@@ -83,10 +86,13 @@ def _place(error: BaseException, file: str) -> Place:
     return place
 
 
-def _entry(names: Mapping[str, Any], entry: str, path: str) -> Any:
+def _entry(names: Mapping[str, Any], entry: str, source: Source) -> Any:
     if entry not in names:
+        path = source.name
         own = [name for name, value in names.items() if _is_program(value)]
         hint = f"Name a function or a circuit as in '{path}:NAME'. {suggestion(entry, own)}".strip()
+        if not own and "__main__" in source.text:
+            hint += "\nWhat stands under 'if __name__ == \"__main__\"' is not run."
         raise KetwayError(f"there is no '{entry}' in this file", Place(path), hint)
     return names[entry]
 
@@ -143,7 +149,11 @@ def _argument(
         return Qubit
     if name in parameters:
         value = parameters.pop(name)
-        return register(operator.index(value)) if kind == "Register" else value  # type: ignore[arg-type]
+        if kind != "Register":
+            return value
+        if not isinstance(value, int):
+            raise fault(f"the width of '{name}' must be a whole number, not {value}")
+        return register(value)
     if kind == "float":
         return float
     hint = f"Give its width with '-p {name}=N'." if kind == "Register" else (

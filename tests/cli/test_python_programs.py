@@ -26,6 +26,9 @@ def crash():
 
 def forgetful():
     algebra.H.circuit()
+
+def twice():
+    return [qb.measure(qb.qubit())] * 2
 """
 
 
@@ -46,6 +49,11 @@ def test_the_ending_may_be_in_capitals(ketway):
     assert json.loads(ketway("count LOUD.PY:ones --json").stdout)["qubits"] == 2
 
 
+def test_a_circuit_under_the_main_guard_is_explained(ketway):
+    Path("guarded.py").write_text("if __name__ == '__main__':\n    circuit = None\n")
+    assert ketway("count guarded.py:circuit").stderr.endswith("is not run.\n")
+
+
 def test_a_unitary_goes_to_quipper_and_back(ketway):
     ketway("transpile program.py:bell -o bell.quip")
     assert Path("bell.quip").read_text().startswith("Inputs: 0:Qbit, 1:Qbit\n")
@@ -62,10 +70,13 @@ def test_a_unitary_goes_to_quipper_and_back(ketway):
         ("program.py:crash", "program.py:20:12: error: ZeroDivisionError"),
         ("program.py:one", "Did you mean 'ones'?"),
         ("program.py:turn", "Give its width with '-p data=N'."),
-        ("program.py", "Choose from bell, crash, forgetful, ones, reuse, turn."),
+        ("program.py", "Choose from bell, crash, forgetful, ones, reuse, turn, twice."),
         ("program.py:forgetful", "error: 'forgetful' makes no qubits and returns no circuit"),
         ("program.py:ones -p m=3", "'ones' has no argument or input 'm'\nChoose from n."),
         ("program.py:ones --entry turn", "two entries are named, 'ones' and 'turn'"),
+        ("program.py:twice", "program.py:25:1: error: a bit is returned twice"),
+        ("program.py:turn -p data=1.5", "program.py:10:1: error: the width of 'data' must be"),
+        ("program.py:bell --device line:1", "program.py: error: the program has 2 qubits"),
         ("missing.py:main", "cannot read the file"),
     ],
 )
