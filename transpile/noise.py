@@ -98,7 +98,8 @@ def _core(noise: Noise, width: int) -> tuple[tuple[int, ...], tuple[Pair, ...]]:
     """Edges go, worst first, as long as a connected part is left that is wide enough."""
     import networkx as nx
 
-    graph: nx.Graph[int] = nx.Graph(list(noise.tolls))
+    graph: nx.Graph[int] = nx.empty_graph(noise.size)
+    graph.add_edges_from(noise.tolls)
     for edge in sorted(noise.tolls, key=noise.tolls.__getitem__, reverse=True):
         if noise.tolls[edge] <= _HIGHEST_TOLL:
             break

@@ -91,6 +91,12 @@ def test_dead_couplers_and_qubits_are_kept_off():
     assert used.isdisjoint([(1, 4), (5, 8), (3, 6), (6, 7)])
 
 
+def test_a_device_whose_every_coupler_is_dead_still_runs_one_qubit_gates():
+    device = device_of([(0, 1)], errors={("cz", (0, 1)): 1.0})
+    source = circuit_of(1, [("h", (0,))])
+    assert error_of(source, ketway.compile(source, device, verify=True)) < 1e-12
+
+
 def test_a_qubit_steps_off_a_bad_readout_where_that_pays():
     errors = {("cz", (0, 1)): 0.001, ("cz", (1, 2)): 0.02, ("measure", ()): 0.01}
     gates = "h q; rzz(0.3) q[0], q[1]; rxx(0.4) q[0], q[1]; ryy(0.5) q[0], q[1];"
