@@ -69,7 +69,7 @@ def vqe(
     start: int | Sequence[float] | None = None,
     shots: int | None = None,
     backend: str = "aer",
-    device: Device | None = None,
+    device: Device | str | None = None,
     optimiser: str | None = None,
     options: Mapping[str, Any] | None = None,
     attempts: int = 3,
@@ -164,7 +164,7 @@ class _Sampled:
         prepare: Callable[[], Register],
         shots: int,
         backend: str,
-        device: Device | None,
+        device: Device | str | None,
     ) -> None:
         def program() -> Data:
             register = prepare()
