@@ -30,6 +30,7 @@ from ketway.ir.operations import (
     While,
     WireEvent,
     walk,
+    writes,
 )
 
 Part = Variable | Bit
@@ -85,7 +86,7 @@ class Wires:
         rows: set[int] = set()
         for op in walk(block):
             rows.update(self.of_qubit[q] for q in self._qubits(op) if q in self.of_qubit)
-            rows.update(self.read_by(op), *map(self.of_part, _writes(op)))
+            rows.update(self.read_by(op), *map(self.of_part, writes(op)))
         return (min(rows), max(rows)) if rows else None
 
     def _qubits(self, op: Operation) -> Iterable[int]:
@@ -109,7 +110,7 @@ class Wires:
                         seen.update([bit] if bit else [])
                 elif not isinstance(op, WireEvent | Barrier):
                     seen.update(_reads(op))
-                    moved.update(map(variable_of, _writes(op)))
+                    moved.update(map(variable_of, writes(op)))
                     moved.update(bit.variable for q in self._qubits(op) if (bit := last.get(q)))
         return {bit: qubit for qubit, bit in last.items() if bit and bit.variable not in moved}
 
@@ -161,15 +162,9 @@ def _first_lines(operations: Iterable[Operation]) -> dict[Variable, Line]:
         for variable in map(variable_of, _reads(op)):
             if variable.role != "input" or variable.type.kind == "bit":
                 lines.setdefault(variable, "classical")
-        for variable in map(variable_of, _writes(op)):
+        for variable in map(variable_of, writes(op)):
             lines.setdefault(variable, "none" if variable.role == "local" else "classical")
     return lines
-
-
-def _writes(op: Operation) -> list[Part]:
-    if isinstance(op, Measure):
-        return [bit for bit in op.bits if bit]
-    return [op.target] if isinstance(op, Assign) else []
 
 
 def _reads(op: Operation) -> list[Part]:

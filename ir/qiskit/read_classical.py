@@ -25,6 +25,7 @@ from ketway.ir.classical import (
     Type,
     Unary,
     Variable,
+    joined,
 )
 from ketway.ir.errors import KetwayError
 from ketway.ir.evaluate import fold, fold_angle
@@ -129,8 +130,8 @@ class Variables:
         whole = self.value(expr.lift_legacy_condition((held, number)), bits)
         if isinstance(held, Clbit) or self._is_outermost(held, bits) or number >> len(held):
             return whole
-        tests = (self._equality(clbit, number >> i & 1, bits) for i, clbit in enumerate(held))
-        return reduce(lambda left, right: Binary("&&", left, right, BOOL), tests)
+        tests = [self._equality(clbit, number >> i & 1, bits) for i, clbit in enumerate(held)]
+        return joined("&&", tests)
 
     def _value(self, value: Any, bits: Bits) -> Expr:
         type = _type(value.type)

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import Any
 
 from qiskit import circuit as qk
@@ -15,7 +14,7 @@ from qiskit.circuit.classical import expr
 from qiskit.transpiler import Target
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import BOOL, Angle, Binary, Bit, Const, Expr
+from ketway.ir.classical import BOOL, Angle, Binary, Bit, Const, joined
 from ketway.ir.errors import KetwayError
 from ketway.ir.operations import (
     Barrier,
@@ -227,7 +226,6 @@ def _holding(origin: Origin, operation: Any) -> Carried:
 def _as_branches(switch: Switch) -> Block:
     block, value = switch.default, switch.value
     for labels, body in reversed(switch.cases):
-        tests: list[Expr] = [Binary("==", value, Const(n, value.type), BOOL) for n in labels]
-        condition = reduce(lambda left, right: Binary("||", left, right, BOOL), tests)
-        block = (If(condition, body, block, place=switch.place),)
+        tests = [Binary("==", value, Const(n, value.type), BOOL) for n in labels]
+        block = (If(joined("||", tests), body, block, place=switch.place),)
     return block
