@@ -12,4 +12,5 @@
   description: Reports the errors in quantum programs, without compiling them.
   entry: ketway check
   language: python
+  require_serial: true
   files: \.(qasm|quip)$
