@@ -11,7 +11,7 @@ from qiskit.circuit import Parameter
 from qiskit.quantum_info import Operator, SparsePauliOp
 
 import ketway
-from ketway import algebra, library
+from ketway import algebra, library, quapl
 from ketway import builder as qb
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -86,6 +86,20 @@ def test_inputs_are_bound_by_name(values):
 def test_a_hamiltonian_in_qiskits_form_is_refused_for_its_other_order(terms):
     with pytest.raises(ketway.KetwayError, match="reverse the labels"):
         library.vqe(terms)
+
+
+@pytest.mark.parametrize("edge", [(0, 1, 2), (0, 1, 2.5), (0, 1.5), ("a", "b"), 0])
+def test_an_edge_with_a_weight_is_not_taken_for_three_vertices(edge):
+    with pytest.raises(ketway.KetwayError, match="an edge is a pair of vertices' numbers"):
+        library.max_cut([(1, 2), edge])
+    assert library.max_cut(np.array([[0, 2]])) == {"III": -0.5, "ZIZ": 0.5}
+
+
+def test_a_stage_says_what_a_state_and_a_gate_are():
+    with pytest.raises(ketway.KetwayError, match="thread_reg gives a register's"):
+        quapl.stage(0, quapl.gates.H)(quapl.reg(2))
+    with pytest.raises(ketway.KetwayError, match="a gate is a matrix of numbers"):
+        quapl.stage(0, "H")
 
 
 def test_the_version_is_the_installed_one():

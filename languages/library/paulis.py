@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
-from numbers import Real
+from numbers import Integral, Real
 
 from ketway.ir.classical import Angle
 from ketway.languages.builder.blocks import repeat
@@ -76,7 +76,7 @@ def commuting_groups(observable: PauliSum) -> list[dict[str, float]]:
 
 def max_cut(edges: Iterable[tuple[int, int]]) -> dict[str, float]:
     """Minus the number of edges cut, as a sum in which vertex v is qubit v."""
-    pairs = [edge for edge in edges if edge[0] != edge[1]]
+    pairs = [edge for edge in map(_edge, edges) if edge[0] != edge[1]]
     if not pairs or min(map(min, pairs)) < 0:
         raise fault("a graph needs an edge, and vertices numbered from 0")
     width = max(map(max, pairs)) + 1
@@ -85,6 +85,16 @@ def max_cut(edges: Iterable[tuple[int, int]]) -> dict[str, float]:
         paulis = "".join("Z" if vertex in pair else "I" for vertex in range(width))
         terms[paulis] = terms.get(paulis, 0.0) + 0.5
     return terms
+
+
+def _edge(edge: object) -> tuple[int, int]:
+    match tuple(edge) if isinstance(edge, Iterable) else edge:
+        case (Integral() as a, Integral() as b):
+            return int(a), int(b)
+    raise fault(
+        f"an edge is a pair of vertices' numbers, with no weight, not {edge!r}",
+        "For a networkx graph, pass graph.edges().",
+    )
 
 
 def layered_ansatz(register: Sequence[Qubit], angles: Sequence[Angle]) -> None:

@@ -212,9 +212,16 @@ def _as_stage(gate: ArrayLike | Stage) -> Stage:
     return Stage((Step(matrix, tuple(range(width))),), width)
 
 
+def _numbers(value: ArrayLike, fault: str, hint: str) -> Matrix:
+    try:
+        return np.asarray(value, np.complex128)
+    except (TypeError, ValueError):
+        raise KetwayError(fault, hint=hint) from None
+
+
 def _unitary(gate: ArrayLike) -> Matrix:
     """The matrix, or the unitary nearest to it if it was written with too few digits."""
-    matrix = np.asarray(gate, np.complex128)
+    matrix = _numbers(gate, "a gate is a matrix of numbers", "Use one such as gates.H.")
     if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or len(matrix).bit_count() != 1:
         shape = " by ".join(map(str, matrix.shape)) if matrix.ndim > 1 else "not a matrix"
         raise KetwayError(f"a gate is a square matrix of 2^k rows, and this is {shape}")
@@ -240,7 +247,8 @@ def _gates(stage: Stage, verb: str) -> list[tuple[Matrix, Qubits, Qubits]]:
 
 def _tensor(state: ArrayLike, needed: int) -> Matrix:
     """A copy with an axis for each qubit, and a last one for the columns."""
-    columns = np.array(state, np.complex128, ndmin=1, order="C")
+    given = _numbers(state, "a state is a column of numbers", "thread_reg gives a register's.")
+    columns = np.array(given, ndmin=1, order="C")
     width = qubits_in(len(columns), "a state")
     check_inside(needed, width)
     return columns.reshape((2,) * width + (-1,))
