@@ -11,6 +11,7 @@ and are scored by the Hellinger fidelity of their counts to the source's exact d
 
 import argparse
 import math
+import os
 import re
 import time
 from pathlib import Path
@@ -21,7 +22,6 @@ from qiskit.quantum_info import hellinger_fidelity
 from qiskit.transpiler import PassManager, generate_preset_pass_manager
 from qiskit.transpiler.passes import ALAPScheduleAnalysis, PadDelay
 from qiskit_aer import AerSimulator
-from qiskit_ibm_runtime import fake_provider
 
 from ketway.qiskit import transpile
 
@@ -104,6 +104,9 @@ def main():
     parser.add_argument("--only", default="", help="a pattern that a file's path must contain")
     parser.add_argument("--simulate", type=int, default=0, metavar="N", help="up to N qubits")
     options = parser.parse_args()
+
+    os.environ["USAGE_DATA_OPT_OUT"] = "True"  # The SDK reads it as it is imported.
+    from qiskit_ibm_runtime import fake_provider
 
     circuits = list(sources(options.folder, options.only, options.qubits))
     if not circuits:

@@ -3,15 +3,6 @@
 #include <utility>
 
 namespace ketway {
-namespace {
-
-// As on a device with rz, sx and x.
-int pulses_of(const Turn& turn) {
-  if (turn.is_diagonal()) return 0;
-  return turn.is_flip() || near(turn.euler().tilt, kQuarter) ? 1 : 2;
-}
-
-}  // namespace
 
 Noise::Noise(std::span<const Site> edges, std::span<const double> losses, std::vector<Wear> sites)
     : graph_(int(sites.size()), edges),
@@ -22,13 +13,15 @@ Noise::Noise(std::span<const Site> edges, std::span<const double> losses, std::v
 }
 
 // A wire waits from its first gate on two wires, since it can stay in |0> until then. The gates are
-// taken last first, so that each is as late as it can be.
+// taken last first, so that each is as late as it can be. A wire that turns counts one pulse, and
+// one more for each gate: the exact number varies by chance, and would stall the polishing.
 Load::Load(const Circuit& circuit, Prices prices, const Readouts& readouts)
     : wires(circuit.width), bonds(circuit.width) {
   std::vector<int64_t> clocks(circuit.width);
+  std::vector<uint8_t> turns(circuit.width);
   for (auto op = circuit.ops.rbegin(); op != circuit.ops.rend(); ++op) {
     const std::span<const Wire> own = circuit.wires_of(*op);
-    if (op->kind == Kind::kTurn) wires[own[0]].pulses += pulses_of(op->turn);
+    if (op->kind == Kind::kTurn && !op->turn.is_diagonal()) turns[own[0]] = true;
     if (op->kind == Kind::kFence &&
         std::ranges::binary_search(readouts.fences, circuit.fences[op->tag].tag)) {
       for (Wire w : own) ++wires[w].readouts;
@@ -39,10 +32,11 @@ Load::Load(const Circuit& circuit, Prices prices, const Readouts& readouts)
     for (int side : {0, 1}) {
       const Wire w = own[side];
       add_bond(w, own[1 - side], gates);
-      wires[w].pulses += gates - 1;
+      wires[w].pulses += gates;
       wires[w].waits += double(start - std::exchange(clocks[w], start + gates));
     }
   }
+  for (Wire w = 0; w < circuit.width; ++w) wires[w].pulses += turns[w];
   for (Wire w : readouts.last) ++wires[circuit.exits[w]].readouts;
 }
 
