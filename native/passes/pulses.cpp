@@ -91,6 +91,9 @@ void PulseWriter::write_phased(Wire w, bool with_phase) {
   if (set_.quarters && !t.keeps_z()) write_up_to_equator(w);
   // After this half turn, what is left is a rotation about an axis on the equator.
   if (with_phase && !near(t.z, 0)) pulse(w, kPi, t.is_diagonal() ? 0 : std::atan2(t.y, t.x));
+  // Near a half turn, the rounding error in z would otherwise grow into a phase that is not
+  // written.
+  if (with_phase) t.z = 0;
   const Euler e = t.euler();
   if (e.tilt == kPi) pulse(w, kPi, e.last / 2);
   if (e.tilt != kPi && e.tilt != 0) pulse(w, set_.quarters ? kQuarter : e.tilt, -e.first);

@@ -46,6 +46,21 @@ def test_random_circuits_keep_their_unitary_and_are_proved(gates, restricted, fa
 
 
 @each_set
+def test_turns_just_off_a_pole_or_the_equator_keep_their_phase(gates, restricted):
+    rng, device = random.Random(0), line(gates, restricted)
+
+    def almost(quarters):
+        return quarters * math.pi / 2 + rng.uniform(-1, 1) * 10 ** -rng.randint(7, 13)
+
+    for _ in range(60):
+        phases = [rng.choice([rng.uniform(-3, 3), almost(rng.randrange(4))]) for _ in range(2)]
+        turn = ("u", (0,), (almost(rng.randrange(3)), *phases))
+        source = circuit_of(2, rng.choice([[turn], [turn, ("rzz", (0, 1), (0.4,)), turn]]))
+        result = ketway.compile(source, device, effort=0, verify=True)
+        assert error_of(source, result) < 1e-10
+
+
+@each_set
 def test_symbolic_angles_are_right_whatever_they_are_bound_to(gates, restricted):
     source = ketway.loads("""
         include "stdgates.inc"; input float a; input float b; qubit[3] q;
