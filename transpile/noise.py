@@ -52,21 +52,30 @@ def noise_of(device: Device, qubits: Sequence[int]) -> Noise:
     pulse, entangler = gates.inner.name, gates.entangler.name
     pairs = [(a, b) for a, b in device.edges if a in sites and b in sites]
     edges = [(sites[a], sites[b]) for a, b in pairs]
-    errors = (device.error(entangler, pair) for pair in pairs)
-    losses = [max(loss, _LEAST_ERROR) for loss in _losses(errors, _USUAL_ERROR)]
+    quarters = _edge_losses(device, "cz" if "cz" in device.gates else entangler, pairs)
+    rotations = _edge_losses(device, entangler, pairs)
     pulses = _losses(device.error(pulse, [qubit]) for qubit in qubits)
     layer = _typical(device.duration(entangler, pair) for pair in pairs)
     layer += _PULSES_IN_A_LAYER * _typical(device.duration(pulse, [qubit]) for qubit in qubits)
     model = passes.Noise(
         edges=[site for edge in edges for site in edge],
-        losses=losses,
+        quarters=quarters,
+        rotations=rotations,
         pulses=pulses,
         readouts=_losses(device.error("measure", [qubit]) for qubit in qubits),
         waits=_losses(_decay(device, qubit, layer) for qubit in qubits),
     )
-    totals = [loss + pulses[a] + pulses[b] for (a, b), loss in zip(edges, losses, strict=True)]
+    totals = [
+        (quarter + rotation) / 2 + pulses[a] + pulses[b]
+        for (a, b), quarter, rotation in zip(edges, quarters, rotations, strict=True)
+    ]
     good = sorted(totals)[int(_GOOD_RANK * len(totals))] if totals else 1
     return Noise(model, len(qubits), {e: t / good for e, t in zip(edges, totals, strict=True)})
+
+
+def _edge_losses(device: Device, gate: str, pairs: Sequence[Pair]) -> list[float]:
+    errors = (device.error(gate, pair) for pair in pairs)
+    return [max(loss, _LEAST_ERROR) for loss in _losses(errors, _USUAL_ERROR)]
 
 
 def _decay(device: Device, qubit: int, seconds: float) -> float | None:

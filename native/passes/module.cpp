@@ -168,14 +168,18 @@ void bind_noise(nb::module_& m) {
   nb::class_<Noise>(m, "Noise")
       .def(
           "__init__",
-          [](Noise* self, const Wires& edges, const Losses& losses, const Losses& pulses,
-             const Losses& readouts, const Losses& waits) {
+          [](Noise* self, const Wires& edges, const Losses& quarters, const Losses& rotations,
+             const Losses& pulses, const Losses& readouts, const Losses& waits) {
             std::vector<Wear> sites;
             for (size_t s = 0; s < pulses.size(); ++s)
               sites.push_back({pulses[s], readouts.at(s), waits.at(s)});
+            std::vector<Entanglers> losses;
+            for (size_t e = 0; e < quarters.size(); ++e)
+              losses.push_back({float(quarters[e]), float(rotations.at(e))});
             new (self) Noise(edges, losses, std::move(sites));
           },
-          nb::kw_only(), "edges"_a, "losses"_a, "pulses"_a, "readouts"_a, "waits"_a);
+          nb::kw_only(), "edges"_a, "quarters"_a, "rotations"_a, "pulses"_a, "readouts"_a,
+          "waits"_a);
   nb::class_<Readouts>(m, "Readouts").def(nb::init<Wires, Wires>(), "last"_a, "fences"_a);
   nb::class_<Load>(m, "Load")
       .def(

@@ -91,6 +91,15 @@ def test_dead_couplers_and_qubits_are_kept_off():
     assert used.isdisjoint([(1, 4), (5, 8), (3, 6), (6, 7)])
 
 
+@pytest.mark.parametrize(
+    ("gate", "edge"), [(("cz", (0, 1)), (0, 1)), (("rzz", (0, 1), [1]), (1, 2))]
+)
+def test_a_gate_goes_where_its_own_kind_of_entangler_is_best(gate, edge):
+    errors = {("cz", ()): 0.01, ("cz", (0, 1)): 0.005, ("rzz", ()): 0.01, ("rzz", (1, 2)): 0.005}
+    device = device_of([(0, 1), (1, 2)], (*IBM, "rzz"), errors=errors)
+    assert edges_used(ketway.compile(circuit_of(2, [gate]), device)) == {edge}
+
+
 def test_a_device_whose_every_coupler_is_dead_still_runs_one_qubit_gates():
     device = device_of([(0, 1)], errors={("cz", (0, 1)): 1.0})
     source = circuit_of(1, [("h", (0,))])

@@ -1,13 +1,15 @@
 #include "passes/noise/noise.h"
 
+#include <cfloat>
 #include <utility>
 
 namespace ketway {
 
-Noise::Noise(std::span<const Site> edges, std::span<const double> losses, std::vector<Wear> sites)
+Noise::Noise(std::span<const Site> edges, std::span<const Entanglers> losses,
+             std::vector<Wear> sites)
     : graph_(int(sites.size()), edges),
       sites_(std::move(sites)),
-      edges_(sites_.size() * sites_.size(), INFINITY) {
+      edges_(sites_.size() * sites_.size(), {FLT_MAX, FLT_MAX}) {
   for (size_t i = 0; i < edges.size(); ++i)
     edges_[edges[i] * sites_.size() + edges[i ^ 1]] = losses[i / 2];
 }
@@ -28,10 +30,12 @@ Load::Load(const Circuit& circuit, Prices prices, const Readouts& readouts)
     }
     if (!circuit.couples(*op)) continue;
     const int gates = op->kind == Kind::kFence ? 1 : prices.of(*op);
+    const bool is_rotation = op->is_diagonal() && gates == 1 && std::abs(op->angle) != kQuarter;
     const int64_t start = std::max(clocks[own[0]], clocks[own[1]]);
     for (int side : {0, 1}) {
       const Wire w = own[side];
-      add_bond(w, own[1 - side], gates);
+      Entanglers& count = between(w, own[1 - side]);
+      (is_rotation ? count.rotations : count.quarters) += float(gates);
       wires[w].pulses += gates;
       wires[w].waits += double(start - std::exchange(clocks[w], start + gates));
     }
@@ -40,9 +44,9 @@ Load::Load(const Circuit& circuit, Prices prices, const Readouts& readouts)
   for (Wire w : readouts.last) ++wires[circuit.exits[w]].readouts;
 }
 
-void Load::add_bond(Wire a, Wire b, int gates) {
+Entanglers& Load::between(Wire a, Wire b) {
   const auto known = std::ranges::find(bonds[a], b, &Bond::partner);
-  (known == bonds[a].end() ? bonds[a].emplace_back(Bond{b, 0}) : *known).gates += gates;
+  return (known == bonds[a].end() ? bonds[a].emplace_back(Bond{b, {}}) : *known).gates;
 }
 
 double Load::loss(const Noise& noise, const Placement& sites) const {
@@ -52,7 +56,7 @@ double Load::loss(const Noise& noise, const Placement& sites) const {
     total += wires[w].dot(noise.site(sites[w]));
     for (const auto& [partner, gates] : bonds[w]) {
       if (partner < w && sites[partner] != kNoSite)
-        total += double(gates) * noise.edge(sites[w], sites[partner]);
+        total += gates.dot(noise.edge(sites[w], sites[partner]));
     }
   }
   return total;

@@ -18,20 +18,32 @@ struct Wear {
   }
 };
 
+// For an edge, the loss of one of each. For a pair of wires, how many it has of each. The losses
+// differ on a device that has both cz and an entangler of any angle.
+struct Entanglers {
+  float quarters = 0;
+  float rotations = 0;  // by any other angle
+
+  float total() const { return quarters + rotations; }
+  double dot(const Entanglers& e) const {
+    return double(quarters) * e.quarters + double(rotations) * e.rotations;
+  }
+};
+
 class Noise {
  public:
-  // `edges` lists both ends of each edge, and `losses` that of one gate on it.
-  Noise(std::span<const Site> edges, std::span<const double> losses, std::vector<Wear> sites);
+  // `edges` lists both ends of each edge, and `losses` those of the gates on it.
+  Noise(std::span<const Site> edges, std::span<const Entanglers> losses, std::vector<Wear> sites);
 
   const Graph& graph() const { return graph_; }
   const Wear& site(Site s) const { return sites_[s]; }
-  // Infinite unless they are neighbours.
-  double edge(Site a, Site b) const { return edges_[size_t(a) * sites_.size() + b]; }
+  // Prohibitive unless they are neighbours.
+  const Entanglers& edge(Site a, Site b) const { return edges_[size_t(a) * sites_.size() + b]; }
 
  private:
   Graph graph_;
   std::vector<Wear> sites_;
-  std::vector<double> edges_;
+  std::vector<Entanglers> edges_;
 };
 
 // Which wires are measured: at the end, by their number in `Circuit::exits`, and in fences, by tag.
@@ -43,7 +55,7 @@ struct Readouts {
 struct Load {
   struct Bond {
     Wire partner;
-    int64_t gates;
+    Entanglers gates;
   };
 
   Load(const Circuit& circuit, Prices prices, const Readouts& readouts);
@@ -55,7 +67,7 @@ struct Load {
   std::vector<std::vector<Bond>> bonds;
 
  private:
-  void add_bond(Wire a, Wire b, int gates);
+  Entanglers& between(Wire a, Wire b);
 };
 
 }  // namespace ketway

@@ -37,8 +37,8 @@ class Walker {
       const Wear &here = noise_.site(from), &there = noise_.site(to);
       Walk longer = walk;
       longer.sites.push_back(to);
-      longer.gain +=
-          here.readouts - there.readouts - 2 * (noise_.edge(from, to) + here.pulses + there.pulses);
+      longer.gain += here.readouts - there.readouts -
+                     2 * (noise_.edge(from, to).quarters + here.pulses + there.pulses);
       extend(longer);
     }
   }

@@ -109,7 +109,7 @@ class Relocator {
       float gates = 0;
       for (const auto& bond : load_.bonds[w]) {
         anchors += sites[bond.partner] != kNoSite;
-        gates += float(bond.gates);
+        gates += bond.gates.total();
       }
       best = std::max(best, {anchors, gates * (0.2f + random_.fraction()), w});
     }
@@ -161,8 +161,7 @@ class Relocator {
   double loss_on(const State& state, Wire w, Site s) const {
     double loss = load_.wires[w].dot(noise_.site(s));
     for (const auto& [partner, gates] : load_.bonds[w]) {
-      if (state.sites[partner] != kNoSite)
-        loss += double(gates) * noise_.edge(s, state.sites[partner]);
+      if (state.sites[partner] != kNoSite) loss += gates.dot(noise_.edge(s, state.sites[partner]));
     }
     return loss;
   }
