@@ -17,9 +17,10 @@ import time
 from pathlib import Path
 from statistics import geometric_mean, mean
 
+import qiskit
 from qiskit import qasm2
 from qiskit.quantum_info import hellinger_fidelity
-from qiskit.transpiler import PassManager, generate_preset_pass_manager
+from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import ALAPScheduleAnalysis, PadDelay
 from qiskit_aer import AerSimulator
 
@@ -66,14 +67,14 @@ def simulated(source, outputs, backend):
 
 def compare(backend, circuits, options):
     target, losses, sound, times, fidelities = backend.target, [], [], [], []
-    qiskit = generate_preset_pass_manager(
-        options.level, target=target, seed_transpiler=0, qubits_initially_zero=False
-    )
-    qiskit.run(circuits[0][1])
-    transpile(circuits[0][1], backend, optimization_level=1)
+    shared = {"backend": backend, "seed_transpiler": 0, "qubits_initially_zero": False}
+    for warm_up in qiskit.transpile, transpile:
+        warm_up(circuits[0][1], **shared)
     for name, source in circuits:
-        theirs, their_time = timed(qiskit.run, source)
-        ours, our_time = timed(transpile, source, backend, optimization_level=options.effort)
+        theirs, their_time = timed(
+            qiskit.transpile, source, optimization_level=options.level, **shared
+        )
+        ours, our_time = timed(transpile, source, optimization_level=options.effort, **shared)
         losses.append(loss(ours, target) / loss(theirs, target))
         if max(errors(theirs, target)) < 1:
             sound.append(losses[-1])
