@@ -25,8 +25,8 @@ class Effort:
     """The most rounds that the polishing is divided into."""
     reach: int = 0
     """How many sizes of window there are above the smallest."""
-    relocating: int = 10_000
-    """Sites tried in moving a routed circuit to where the device is quietest. It does not grow."""
+    relocating: int = 200
+    """Sites tried for each qubit, whatever the gates, in moving a circuit to a quieter place."""
     runs: int = 1
     """Independent searches, each with the work above. Their results are then polished again."""
 
@@ -35,11 +35,11 @@ class Effort:
 EFFORTS = (
     Effort(),
     Effort(variants=1, embedding=80_000, routing=1_000, rebuilding=3e5, polishing=2e5, rounds=1,
-           relocating=15_000),
+           relocating=300),
     Effort(variants=6, embedding=600_000, routing=12_000, rebuilding=1e6, polishing=2.4e6,
-           rounds=8, reach=2, relocating=40_000),
+           rounds=8, reach=2, relocating=700),
     Effort(variants=12, embedding=5_000_000, routing=120_000, rebuilding=1.5e7, polishing=2e7,
-           rounds=16, reach=4, relocating=1_500_000, runs=4),
+           rounds=16, reach=4, relocating=80_000, runs=4),
 )
 # fmt: on
 

@@ -68,7 +68,7 @@ class NoisySearch(Search):
 
     def _relocated(self, candidate: Candidate) -> Candidate:
         if self.is_free:
-            work, load = self.effort.relocating, self._load(candidate)
+            work, load = self.effort.relocating * self.problem.width, self._load(candidate)
             sites = passes.find_quiet_sites(load, self.noise.model, work, self._seed())
             candidate = self._moved(candidate, sites)
         return self._weighed(candidate)
