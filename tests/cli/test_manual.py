@@ -30,8 +30,6 @@ OUT_OF_REACH = re.compile(r"\b(azure|braket|ibm|ionq):|--scheduler|\b[0-9a-f]{12
 """A vendor, a cluster, or the id of a job that is not in this ledger."""
 ROUNDING_ERROR = re.compile(r"\b\d(\.\d+)?e-(09|1\d)\b")
 READERS_OWN_FILES = {
-    "t.qasm": "qubit q; t q;",
-    "tdg.qasm": "qubit q; tdg q;",
     "ketway.toml": '[build]\nsources = ["bell.qasm"]\ndevices = ["line:2"]\n',
 }
 """Files that examples take for granted, with the two that the fixture `ketway` makes."""
