@@ -260,6 +260,8 @@ def test_the_only_mutants_of_an_output_that_pass_are_those_that_keep_its_meaning
         claim, evidence = compiled(
             ketway.loads(case.text), case.device, **case.options | {"effort": 1}
         )
+        # The claim's layouts go on to any spare qubits that controls were folded into.
+        initial, final = claim.layout.initial[: case.width], claim.layout.final[: case.width]
         has_gates = any(isinstance(op, GateRun) for op in walk(claim.compiled.body))
         for seed in range(5 * has_gates):
             mutant = mutated_output(claim.compiled, random.Random(seed))
@@ -269,10 +271,7 @@ def test_the_only_mutants_of_an_output_that_pass_are_those_that_keep_its_meaning
                 verdicts.append("caught")
                 continue
             verdicts.append("harmless")
-            assert (
-                simulated_distance(case, mutant, claim.layout.initial, claim.layout.final)
-                < bound + 1e-9
-            )
+            assert simulated_distance(case, mutant, initial, final) < bound + 1e-9
 
     assert verdicts.count("caught") > 100
     assert verdicts.count("harmless") > 5
