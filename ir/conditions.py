@@ -1,11 +1,11 @@
-"""Recognises the conditions that only test bits, which targets with no arithmetic can decide."""
+"""Conditions for targets that lack something: tests of bits alone, and a switch's cases."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from ketway.ir.classical import Binary, Bit, Cast, Const, Expr, Unary, Variable
+from ketway.ir.classical import BOOL, Binary, Bit, Cast, Const, Expr, Type, Unary, Variable, joined
 from ketway.ir.evaluate import wrap
 
 
@@ -26,6 +26,17 @@ class AllOf:
 
 
 Test = IsSet | AllOf
+
+
+def possible_labels(labels: Iterable[int], type: Type) -> list[int]:
+    """Those that a value of the type can equal."""
+    return [label for label in labels if wrap(label, type) == label]
+
+
+def is_among(value: Expr, labels: Iterable[int]) -> Expr:
+    """The condition on which a switch takes the case with these labels."""
+    possible = (Const(label, value.type) for label in possible_labels(labels, value.type))
+    return joined("||", [Binary("==", value, label, BOOL) for label in possible])
 
 
 def as_test(condition: Expr) -> Test | None:

@@ -8,19 +8,8 @@ from typing import Any
 
 from ketway.backends.vendor import Refused
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import (
-    BOOL,
-    Binary,
-    Bit,
-    Const,
-    Expr,
-    Type,
-    Variable,
-    bits_of,
-    joined,
-    negated,
-    reads,
-)
+from ketway.ir.classical import Bit, Type, Variable, bits_of, negated, reads
+from ketway.ir.conditions import is_among
 from ketway.ir.errors import Place
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
@@ -91,16 +80,11 @@ def _changes_its_value(switch: Switch) -> bool:
 
 def _as_branches(switch: Switch) -> Iterator[If]:
     """Side by side, since IBM does not take a branch inside a branch."""
-    type, values = switch.value.type, 2**switch.value.type.bits
-    lowest = -values // 2 if type.kind == "int" else 0
-    tests: list[Expr] = []
     for labels, body in switch.cases:
-        possible = (Const(n, type) for n in labels if lowest <= n < lowest + values)
-        own: list[Expr] = [Binary("==", switch.value, label, BOOL) for label in possible]
-        tests += own
-        yield If(joined("||", own), body, place=switch.place)
+        yield If(is_among(switch.value, labels), body, place=switch.place)
     if switch.default:
-        yield If(negated(joined("||", tests)), switch.default, place=switch.place)
+        taken = is_among(switch.value, (label for labels, _ in switch.cases for label in labels))
+        yield If(negated(taken), switch.default, place=switch.place)
 
 
 def _in_ticks(duration: Duration, dt: float, alignment: int) -> Duration:

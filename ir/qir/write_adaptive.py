@@ -6,21 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import (
-    BOOL,
-    FLOAT,
-    Angle,
-    Binary,
-    Const,
-    Expr,
-    Unary,
-    Variable,
-    bits_of,
-    joined,
-)
-from ketway.ir.conditions import IsSet, Test, as_test
+from ketway.ir.classical import BOOL, FLOAT, Angle, Binary, Const, Expr, Unary, Variable, bits_of
+from ketway.ir.conditions import IsSet, Test, as_test, is_among
 from ketway.ir.errors import located
-from ketway.ir.evaluate import wrap
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Step
 from ketway.ir.operations import (
@@ -126,7 +114,7 @@ class _Writer:
             case If():
                 self._choose([(op.condition, op.then)], op.otherwise)
             case Switch():
-                cases = [(_is_among(op.value, labels), body) for labels, body in op.cases]
+                cases = [(is_among(op.value, labels), body) for labels, body in op.cases]
                 self._choose(cases, op.default)
             case While():
                 self._loop(op)
@@ -226,9 +214,3 @@ class _Writer:
             if len({value_in(values, cell).text for values in all_values}) > 1:
                 name = self._module.compute(llvm_type(cell.type), meeting.phi(cell))
                 merged[cell] = Operand(name, cell.type)
-
-
-def _is_among(value: Expr, labels: Sequence[int]) -> Expr:
-    possible = [label for label in labels if wrap(label, value.type) == label]
-    tests: list[Expr] = [Binary("==", value, Const(n, value.type), BOOL) for n in possible]
-    return joined("||", tests)

@@ -16,7 +16,7 @@ from qiskit.circuit.classical import expr
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Bit, Const, Expr, reads, variable_of
-from ketway.ir.conditions import without_widening
+from ketway.ir.conditions import possible_labels, without_widening
 from ketway.ir.errors import Place, located
 from ketway.ir.expand import expand
 from ketway.ir.gate_run import GateRun
@@ -177,10 +177,9 @@ class Writer:
     def _switch(self, op: Switch) -> None:
         value = without_widening(op.value)  # Aer cannot switch on a cast.
         values = 2**value.type.bits
-        lowest = -values // 2 if value.type.kind == "int" else 0
         with self._target.switch(self._symbols.value(value)) as case:
             for labels, body in op.cases:
-                if possible := [n % values for n in labels if lowest <= n < lowest + values]:
+                if possible := [n % values for n in possible_labels(labels, value.type)]:
                     with case(*possible):
                         self._inside(body)
             if op.default or not op.cases:

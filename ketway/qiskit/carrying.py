@@ -14,7 +14,8 @@ from qiskit.circuit.classical import expr
 from qiskit.transpiler import Target
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import BOOL, Angle, Binary, Bit, Const, joined
+from ketway.ir.classical import BOOL, Angle, Bit, Const
+from ketway.ir.conditions import is_among
 from ketway.ir.errors import KetwayError
 from ketway.ir.operations import (
     Barrier,
@@ -226,6 +227,5 @@ def _holding(origin: Origin, operation: Any) -> Carried:
 def _as_branches(switch: Switch) -> Block:
     block, value = switch.default, switch.value
     for labels, body in reversed(switch.cases):
-        tests = [Binary("==", value, Const(n, value.type), BOOL) for n in labels]
-        block = (If(joined("||", tests), body, block, place=switch.place),)
+        block = (If(is_among(value, labels), body, block, place=switch.place),)
     return block

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ketway.ir.classical import BOOL, Const, Expr
-from ketway.ir.evaluate import wrap
+from ketway.ir.conditions import possible_labels
 from ketway.ir.operations import Block, Duration, If, Jump, Scope, Switch
 from ketway.ir.qasm.read.assignments import fitted, store
 from ketway.ir.qasm.read.expressions import condition, evaluate, known_integer, value_of, whole
@@ -109,7 +109,7 @@ def selection(reading: Reading, node: Node) -> None:
     changed: list[Slot] = []
     blocks = []
     for labels, body in cases:
-        if possible := tuple(label for label in labels if wrap(label, value.type) == label):
+        if possible := tuple(possible_labels(labels, value.type)):
             blocks.append((possible, reading.branch(changed, reading.run_block, body)))
         else:
             survey_dead(reading, [body])
