@@ -23,6 +23,10 @@ _AMPLE = 400
 _MOST_WEIGHED = 4000
 
 
+class NoPath(KetwayError):
+    """Two physical qubits interact, but lie in parts of the device that nothing joins."""
+
+
 @dataclass(frozen=True, slots=True)
 class Region:
     """Some of a device's qubits. The passes call them sites, and number them from 0."""
@@ -173,7 +177,7 @@ def _region_of_physical(circuit: Circuit, device: Device) -> Region:
         for first, *others in _entangled_groups(circuit):
             if apart := [q for q in others if part_of[q] != part_of[first]]:
                 message = f"no path on '{device.name}' joins ${first} and ${apart[0]}"
-                raise KetwayError(message, place, hint)
+                raise NoPath(message, place, hint)
     size = circuit.num_qubits if device.all_to_all else device.num_qubits
     return _region(device, tuple(range(size)))
 

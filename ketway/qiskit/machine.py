@@ -19,6 +19,7 @@ from ketway.qiskit.stand_ins import StandIns
 from ketway.transpile.device import Device
 from ketway.transpile.pipeline import compile
 from ketway.transpile.qiskit_target import device_with
+from ketway.transpile.region import NoPath
 
 _ERROR_OF_BROKEN = 0.5
 """So high that a broken part is a last resort."""
@@ -83,9 +84,7 @@ def _from(start: list[int], circuit: Circuit, device: Device, settings: dict[str
     placed = Circuit(max(start) + 1, body, circuit.variables, physical=True, name=circuit.name)
     try:
         compiled = _around_faults(placed, device, settings)
-    except KetwayError as error:
-        if not error.message.startswith("no path"):
-            raise
+    except NoPath as error:
         hint = "Give another initial_layout, or let an optimization_level from 1 choose it."
         raise KetwayError(error.message, error.place, hint) from None
     assert compiled.layout
