@@ -130,15 +130,14 @@ def _print_state(id: str, state: str, as_json: bool) -> None:
     from ketway.backends.jobs.job import advice, reason
 
     ledger = _ledger()
-    outline = _outline(ledger, ledger.entry(id))
-    outline["state"] = state
+    entry = ledger.entry(id)
     if as_json:
-        click.echo(json_text(outline), nl=False)
+        click.echo(json_text(_outline(ledger, entry) | {"state": state}), nl=False)
         return
     click.echo(state)
     for task in ledger.tasks(id):
         if known := "; ".join(filter(None, [task.vendor_id, reason(task)])):
             say(f"task {task.number}: {task.state} ({known})")
-    needs_user = state in ("unknown", "unsent") or outline["cancelled"]
+    needs_user = state in ("unknown", "unsent") or entry.cancelled
     if needs_user and (way_on := advice(ledger, id, state)):
         say(way_on)

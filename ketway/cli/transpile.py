@@ -18,12 +18,13 @@ from ketway.cli.plots import Plot, plot_option
 from ketway.formats import SUFFIXES, Format, joined
 from ketway.ir.classical import Value
 from ketway.ir.destination import STANDARD_STREAM, Destination
+from ketway.ir.draw.options import Format as PictureFormat
 from ketway.ir.qir.options import Consumer, Profile, Version
 from ketway.loading import script_named
 
 _FORMAT_BY_SUFFIX = {suffix: name for name, suffix in SUFFIXES.items()} | {".qir": "qir"}
 _LANGUAGES = {"qasm3": "qasm", "qasm2": "qasm", "qir": "qir", "qir-bc": "qir", "quipper": "quipper"}
-_PICTURES = (".svg", ".png", ".pdf")
+_PICTURES = tuple(f".{each}" for each in get_args(PictureFormat))
 _NOT_WRITTEN = (".py", ".qml", ".apl", ".qpy", ".ipynb")
 
 
