@@ -23,6 +23,7 @@ from markdown_it import MarkdownIt
 
 import ketway as package
 from ketway.cli import main
+from support.distributions import assert_drawn_from
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -99,6 +100,25 @@ def test_a_pages_examples_do_what_it_shows(ketway, page):
 
     for picture in Path("docs").iterdir():
         assert picture.read_text("utf-8") == (ROOT / picture).read_text("utf-8"), picture
+    if page.name == "drawing.md":
+        pictures = re.findall(r"(?m)^!\[.*\]\((.*)\)", page.read_text("utf-8"))
+        assert sorted(file.name for file in Path("docs").iterdir()) == sorted(pictures)
+        assert Path("layout.png").read_bytes().startswith(b"\x89PNG")
+        assert Path("counts.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("page", "language", "index", "chances"),
+    [
+        ("qml.md", "qml", 0, {"0": 0.5, "1": 0.5}),
+        ("qml.md", "qml", 1, {"0": 0.5, "1": 0.5}),
+        ("quapl.md", "apl", 0, {"00": 0.5, "11": 0.5}),
+    ],
+)
+def test_a_guides_program_gives_its_distribution(page, language, index, chances):
+    programs = [token.content for token in tokens(ROOT / "docs" / page) if token.info == language]
+
+    assert_drawn_from(package.run(package.loads(programs[index]), seed=1).counts, chances)
 
 
 @pytest.mark.usefixtures("folder")
