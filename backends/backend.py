@@ -21,7 +21,7 @@ class Result:
     """How the backend ran the program, such as "statevector"."""
 
     def _repr_svg_(self) -> str:
-        from ketway.ir.draw.formats import as_svg
-        from ketway.ir.draw.histogram import histograms
+        from ketway.visualization.formats import as_svg
+        from ketway.visualization.results.histogram import histograms
 
         return as_svg(histograms(self.counts, self.outputs, self.backend))

@@ -6,11 +6,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ketway.ir.errors import KetwayError, suggestion
-from ketway.transpile.device_catalogue import SHAPES, builtin_names
+from ketway.transpile.target.catalogue import SHAPES, builtin_names
 
 if TYPE_CHECKING:
     from ketway.backends.vendor import Vendor
-    from ketway.transpile.device import Device
 
 AER = "aer"
 _BUILT_IN = ("azure", "braket", "ibm", "ionq")
@@ -51,15 +50,6 @@ def names_backend(name: str) -> bool:
     """Whether a device's name is like `ibm:NAME` or `aer:NAME`."""
     vendor, colon, _ = name.partition(":")
     return bool(colon) and vendor not in SHAPES and (vendor == AER or is_vendor(vendor))
-
-
-def backend_device(name: str) -> Device | None:
-    """The device of a backend, for `Device.load`."""
-    if not names_backend(name):
-        return None
-    from ketway.backends.machines import describe
-
-    return describe(name).machine.device
 
 
 def split_backend(name: str) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from ketway.backends.vendor import Busy, Refused, Unanswered
 from ketway.ir.errors import KetwayError
-from ketway.transpile.device import Device
+from ketway.transpile.target.device import Device
 
 T = TypeVar("T")
 

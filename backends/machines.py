@@ -8,17 +8,19 @@ import warnings
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from datetime import UTC, datetime, timedelta
+from os import PathLike
 from pathlib import Path
 from urllib.parse import quote
 
 from ketway.backends.catalogue import AER, find_vendor, names_backend, split_backend
 from ketway.backends.home import home
-from ketway.backends.patience import patiently
+from ketway.backends.retry import patiently
 from ketway.backends.vendor import Busy, Listing, Machine, Unanswered
 from ketway.ir.errors import KetwayError, KetwayWarning, plural
-from ketway.transpile.device import Device
-from ketway.transpile.device_file import parse_device
-from ketway.transpile.device_text import device_text
+from ketway.transpile.target.catalogue import find_device
+from ketway.transpile.target.device import Device
+from ketway.transpile.target.device_file import parse_device
+from ketway.transpile.target.device_text import device_text
 
 _FORMAT_VERSION = 1
 _FRESH = timedelta(hours=1)
@@ -49,13 +51,20 @@ def listings(vendor: str) -> list[Listing]:
     return sorted(patiently(lambda: list(adapter.listings())), key=lambda each: each.name)
 
 
+def load_device(name_or_path: str | PathLike[str]) -> Device:
+    """See `Device.load`."""
+    if isinstance(name_or_path, str) and names_backend(name_or_path):
+        return describe(name_or_path).machine.device
+    return find_device(name_or_path)
+
+
 def describe(backend: str) -> Description:
     """The machine that a backend's or a device's name stands for.
 
     A vendor's comes from the cache while that is fresh, and when the vendor cannot be reached.
     """
     if not names_backend(backend):
-        return Description(Machine(device=Device.load(backend)))
+        return Description(Machine(device=find_device(backend)))
     vendor, name = split_backend(backend)
     if vendor == AER:
         return describe(name)

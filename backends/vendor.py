@@ -15,7 +15,7 @@ from typing import Any, ClassVar, Literal
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError
-from ketway.transpile.device import Device
+from ketway.transpile.target.device import Device
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
 

@@ -13,7 +13,7 @@ from ketway.ir.operations import Block
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
-    from ketway.ir.qir.options import Consumer, Profile, Version
+    from ketway.ir.formats.qir.options import Consumer, Profile, Version
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +80,7 @@ class Circuit:
         return f"<Circuit {self.name} on {plural(self.num_qubits, 'qubit')}>"
 
     def _repr_svg_(self) -> str:
-        from ketway.ir.draw.figure import for_notebook
+        from ketway.visualization.circuits.figure import for_notebook
 
         return for_notebook(self)
 
@@ -91,19 +91,19 @@ class Circuit:
 
     def to_qasm3(self) -> str:
         """The program in OpenQASM 3. Angles read back exactly, and the global phase is kept."""
-        from ketway.ir.qasm.write3 import qasm3_chunks
+        from ketway.ir.formats.qasm.write3 import qasm3_chunks
 
         return "".join(qasm3_chunks(self))
 
     def to_qasm2(self) -> str:
         """The program in OpenQASM 2, without its global phase. Refuses what that cannot express."""
-        from ketway.ir.qasm.write2 import qasm2_chunks
+        from ketway.ir.formats.qasm.write2 import qasm2_chunks
 
         return "".join(qasm2_chunks(self))
 
     def to_quipper(self) -> str:
         """The program in Quipper's ASCII format. Refuses loops, and arithmetic on bits."""
-        from ketway.ir.quipper.write import quipper_chunks
+        from ketway.ir.formats.quipper.write import quipper_chunks
 
         return "".join(quipper_chunks(self))
 
@@ -121,7 +121,7 @@ class Circuit:
             consumer: Whose intrinsics to use. "portable" keeps to those that all have.
             profile: "base" or "adaptive", to insist on one.
         """
-        from ketway.ir.qir.write import qir_chunks
+        from ketway.ir.formats.qir.write import qir_chunks
 
         return "".join(qir_chunks(self, version=version, consumer=consumer, profile=profile))
 
@@ -129,7 +129,7 @@ class Circuit:
         self, *, consumer: Consumer = "portable", profile: Profile | None = None
     ) -> bytes:
         """As `to_qir`, as verified LLVM bitcode of QIR 2."""
-        from ketway.ir.qir.write import to_bitcode
+        from ketway.ir.formats.qir.write import to_bitcode
 
         return to_bitcode(self.to_qir(consumer=consumer, profile=profile))
 
@@ -139,7 +139,7 @@ class Circuit:
         Each bit register keeps its name and order, and an input in an angle is a `Parameter`.
         Bits that the program does not report are in further registers, after those.
         """
-        from ketway.ir.qiskit.write import to_qiskit
+        from ketway.ir.formats.qiskit.write import to_qiskit
 
         return to_qiskit(self)
 

@@ -9,8 +9,8 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.control import controlled_name, without_controls
 from ketway.ir.errors import KetwayError, Place
+from ketway.ir.formats.qiskit.recognise import as_circuit
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Gate, Step
 from ketway.ir.operations import (
@@ -26,7 +26,7 @@ from ketway.ir.operations import (
     WireEvent,
     blocks_of,
 )
-from ketway.ir.qiskit.recognise import as_circuit
+from ketway.ir.synthesis.control import controlled_name, without_controls
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

@@ -1,6 +1,6 @@
 """What a circuit's body is made of. Qubits are indices from 0, and every operation is immutable.
 
-`Structured` operations keep what a source language knew, until `ketway.ir.expand` turns them into
+`Structured` operations keep what a source language knew, until synthesis/expand.py turns them into
 gates. Everything else is plain, and every pass, writer and backend handles it.
 """
 

@@ -2,19 +2,17 @@
 
 import typing as _typing
 
-from ketway.backends import catalogue as _backends
 from ketway.backends.backend import Result
 from ketway.drawing import draw
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, KetwayWarning
-from ketway.ir.qiskit.recognise import from_qiskit
-from ketway.ir.views import channel, isometry, state, unitary
+from ketway.ir.formats.qiskit.recognise import from_qiskit
 from ketway.loading import load, loads
 from ketway.running import run, submit
-from ketway.transpile import device_catalogue as _devices
+from ketway.simulation.views import channel, isometry, state, unitary
 from ketway.transpile.compilation import Compilation
-from ketway.transpile.device import Device
-from ketway.transpile.pipeline import compile
+from ketway.transpile.compiler import compile
+from ketway.transpile.target.device import Device
 
 __all__ = [
     "Circuit",
@@ -36,8 +34,6 @@ __all__ = [
     "submit",
     "unitary",
 ]
-
-_devices.OTHER_SOURCES.append(_backends.backend_device)
 
 if _typing.TYPE_CHECKING:
     from ketway.backends.jobs.job import Job

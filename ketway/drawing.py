@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Literal, get_args, overload
 
 from ketway.backends.backend import Result
 from ketway.ir.circuit import Circuit
-from ketway.ir.draw.options import DEFAULT_LIMIT, DEFAULT_WIDTH, LEAST_WIDTH, Format
 from ketway.ir.errors import KetwayWarning
-from ketway.ir.qiskit.recognise import from_qiskit, is_qiskit
+from ketway.ir.formats.qiskit.recognise import from_qiskit, is_qiskit
 from ketway.transpile.compilation import Compilation
-from ketway.transpile.device import Device
+from ketway.transpile.target.device import Device
+from ketway.visualization.options import DEFAULT_LIMIT, DEFAULT_WIDTH, LEAST_WIDTH, Format
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
-    from ketway.ir.draw.picture import Panel
+    from ketway.visualization.picture import Panel
 
 Subject = Circuit | Compilation | Device | Result
 
@@ -65,7 +65,7 @@ def draw(
         raise ValueError("placing must be a compilation for the device that is drawn")
     content: str | bytes
     if to != "text" and to != "ascii":
-        from ketway.ir.draw.formats import check_available, encoded
+        from ketway.visualization.formats import check_available, encoded
 
         check_available(to)
         panels, omission = _picture(subject, width, limit, placing)
@@ -73,7 +73,7 @@ def draw(
     elif isinstance(subject, Device | Result):
         raise ValueError(f"a {type(subject).__name__} is drawn as svg, png or pdf, not as text")
     else:
-        from ketway.ir.draw.text import as_text
+        from ketway.visualization.circuits.text import as_text
 
         circuit = subject.circuit if isinstance(subject, Compilation) else subject
         content, omission = as_text(circuit, width=width, limit=limit, is_ascii=to == "ascii")
@@ -86,9 +86,9 @@ def _picture(
     subject: Subject, width: int, limit: int, placing: Compilation | None
 ) -> tuple[list[Panel], str]:
     """The panels, and what the limit left out of them."""
-    from ketway.ir.draw.figure import as_picture
-    from ketway.ir.draw.histogram import histograms
-    from ketway.transpile.maps.placement import headline, placement_of
+    from ketway.visualization.circuits.figure import as_picture
+    from ketway.visualization.devices.placement import headline, placement_of
+    from ketway.visualization.results.histogram import histograms
 
     match subject:
         case Circuit():
@@ -97,6 +97,6 @@ def _picture(
             return as_picture(subject.circuit, width=width, limit=limit, title=headline(subject))
         case Result():
             return histograms(subject.counts, subject.outputs, subject.backend), ""
-    from ketway.transpile.maps.device_map import device_map
+    from ketway.visualization.devices.device_map import device_map
 
     return device_map(subject, placement_of(placing) if placing else None), ""

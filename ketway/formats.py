@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit
-from ketway.ir.expand import expand
-from ketway.ir.qir.options import Consumer, Profile, Version
+from ketway.ir.formats.qir.options import Consumer, Profile, Version
+from ketway.ir.synthesis.expand import expand
 from ketway.loading import loads
-from ketway.transpile.device import Device
+from ketway.transpile.target.device import Device
 
 SUFFIXES = {
     "qasm3": ".qasm",
@@ -36,7 +36,7 @@ class Format:
             return circuit
         check_bound(circuit)
         if self.name.startswith("qir") and self.qir_profile == "base":
-            from ketway.ir.qir.write import deferred_for_base
+            from ketway.ir.formats.qir.write import deferred_for_base
 
             return deferred_for_base(circuit)
         # Without a device, subroutines would stay calls.
@@ -44,20 +44,20 @@ class Format:
 
     def render(self, circuit: Circuit) -> Iterable[str | bytes]:
         if self.name == "qasm3":
-            from ketway.ir.qasm.write3 import qasm3_chunks
+            from ketway.ir.formats.qasm.write3 import qasm3_chunks
 
             return qasm3_chunks(circuit)
         if self.name == "qasm2":
-            from ketway.ir.qasm.write2 import qasm2_chunks
+            from ketway.ir.formats.qasm.write2 import qasm2_chunks
 
             return qasm2_chunks(circuit)
         if self.name == "quipper":
-            from ketway.ir.quipper.write import quipper_chunks
+            from ketway.ir.formats.quipper.write import quipper_chunks
 
             return quipper_chunks(circuit)
         consumer, profile = self.qir_consumer, self.qir_profile
         if self.name == "qir":
-            from ketway.ir.qir.write import qir_chunks
+            from ketway.ir.formats.qir.write import qir_chunks
 
             return qir_chunks(circuit, version=self.qir_version, consumer=consumer, profile=profile)
         return [circuit.to_qir_bitcode(consumer=consumer, profile=profile)]

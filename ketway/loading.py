@@ -12,10 +12,10 @@ from contextlib import contextmanager
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
 from ketway.ir.errors import KetwayError, KetwayWarning, Place
-from ketway.ir.qasm.read.program import check_qasm, read_qasm
-from ketway.ir.qir.recognise import is_qir
-from ketway.ir.quipper.recognise import is_quipper
-from ketway.ir.source import Source, read_bytes
+from ketway.ir.formats.qasm.read.program import check_qasm, read_qasm
+from ketway.ir.formats.qir.recognise import is_qir
+from ketway.ir.formats.quipper.recognise import is_quipper
+from ketway.ir.formats.source import Source, read_bytes
 from ketway.languages.recognise import language_of
 
 
@@ -39,7 +39,7 @@ def load(path: str | os.PathLike[str], *, entry: str | None = None) -> Circuit:
 def load_bound(path: str, entry: str | None, parameters: Mapping[str, Value]) -> Circuit:
     """As `load`, with values for inputs, or for the arguments of a Python function."""
     if script := script_named(path):
-        from ketway.languages.builder.script import read_script
+        from ketway.languages.script import read_script
 
         file, function = script
         if function and entry not in (None, function):
@@ -151,12 +151,12 @@ def _read(content: str | bytes, name: str, entry: str | None = None) -> Circuit:
 
         return read_apl(Source.of(content, name))
     if is_qir(content, name):
-        from ketway.ir.qir.read import read_qir
+        from ketway.ir.formats.qir.read import read_qir
 
         with _collector_paused():
             return read_qir(content, name)
     if is_quipper(content, name):
-        from ketway.ir.quipper.read import read_quipper
+        from ketway.ir.formats.quipper.read import read_quipper
 
         return read_quipper(Source.of(content, name))
     with _collector_paused():

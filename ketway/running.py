@@ -14,13 +14,13 @@ from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
 from ketway.ir.errors import Place, located
-from ketway.ir.qiskit.recognise import as_circuit
+from ketway.ir.formats.qiskit.recognise import as_circuit
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
     from ketway.backends.jobs.job import Job
-    from ketway.backends.order import Order, Plan
+    from ketway.backends.request import Order, Plan
 
 DEFAULT_SHOTS = 1000
 MAX_SHOTS = 10_000_000
@@ -75,7 +75,7 @@ def submit(
         key: A later call with the same key returns this job, and sends only what is unsent of it.
         sweep: The inputs' values at each point. Every point gets all the shots.
     """
-    from ketway.backends.jobs.intake import earlier_job, payloads_of, record_job
+    from ketway.backends.jobs.create import earlier_job, payloads_of, record_job
 
     order = _order(circuit, backend, shots, seed, {"verify": True, **options}, key, sweep)
     job = earlier_job(order)
@@ -87,7 +87,7 @@ def submit(
 
 
 def plan(order: Order, *, is_dry: bool = False) -> Plan:
-    from ketway.backends.order import make_plan
+    from ketway.backends.request import make_plan
 
     programs = [order.circuit.bind(point) for point in order.sweep or ()] or [order.circuit]
     for program in programs:
@@ -122,7 +122,7 @@ def _order(
     key: str | None = None,
     sweep: Iterable[Mapping[str, Value]] | None = None,
 ) -> Order:
-    from ketway.backends.order import Order
+    from ketway.backends.request import Order
 
     if not isinstance(backend, str):
         kind = type(backend).__name__

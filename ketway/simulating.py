@@ -6,18 +6,18 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, get_args
 
-from ketway.backends.aer.stepper import Method, OutsideMethod, OverBudget, Stepper
 from ketway.ir.circuit import Circuit, signature_of
 from ketway.ir.classical import Bit as Stored
 from ketway.ir.classical import Expr
 from ketway.ir.errors import KetwayError, KetwayWarning, Place, located
 from ketway.ir.evaluate import evaluate, store
+from ketway.ir.formats.qiskit.recognise import as_circuit
 from ketway.ir.operations import Ancilla, Block, Box, Call, Conjugation, WireEvent, walk
-from ketway.ir.qiskit.recognise import as_circuit
 from ketway.languages.builder.data import as_boolean, qinit
 from ketway.languages.builder.functions import name_arguments, outputs_of, place_of
 from ketway.languages.builder.tape import Shared, Tape
 from ketway.languages.builder.wires import Bit, Data, Qubit, Register, leaves, mapped
+from ketway.simulation.stepper import Method, OutsideMethod, OverBudget, Stepper
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

@@ -15,12 +15,12 @@ from ketway.ir.binding import check_bound
 from ketway.ir.classical import Angle, Variable, reads
 from ketway.ir.errors import KetwayError
 from ketway.ir.evaluate import evaluate
-from ketway.ir.expand import expand
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Matrix, Step
-from ketway.ir.matrices import applied, apply_matrix
 from ketway.ir.operations import Note, SymbolicGate
 from ketway.ir.steps import on, steps_of
+from ketway.ir.synthesis.expand import expand
+from ketway.ir.synthesis.matrices import applied, apply_matrix
 from ketway.languages.builder.data import measure, qubits
 from ketway.languages.builder.functions import build, in_place
 from ketway.languages.builder.gates import gate, h, parameter, rx
@@ -34,8 +34,8 @@ from ketway.languages.library.paulis import (
     width_of,
 )
 from ketway.running import DEFAULT_SHOTS, run
-from ketway.transpile.device import Device
-from ketway.transpile.pipeline import compile
+from ketway.transpile.compiler import compile
+from ketway.transpile.target.device import Device
 
 Ansatz = Callable[[Register, Sequence[Angle]], Any]
 Vector = NDArray[np.float64]

@@ -12,9 +12,9 @@ from ketway.ir.circuit import Circuit
 from ketway.ir.errors import plural
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Matrix, Step
-from ketway.ir.matrices import matrix_of
-from ketway.ir.modifiers import as_block
 from ketway.ir.steps import inverse_steps, on, turn, within
+from ketway.ir.synthesis.matrices import matrix_of
+from ketway.ir.synthesis.modifiers import as_block
 from ketway.languages.builder.gates import checked_angle
 from ketway.languages.builder.places import fault, here
 from ketway.languages.builder.tape import current

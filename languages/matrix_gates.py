@@ -9,10 +9,10 @@ from math import atan2, pi, remainder, tau
 
 import numpy as np
 
-from ketway.ir.control import PAULIS
 from ketway.ir.gates import GATES, Gate, Matrix
-from ketway.ir.matrices import euler_angles
 from ketway.ir.operations import Call, MatrixGate, Qubits
+from ketway.ir.synthesis.control import PAULIS
+from ketway.ir.synthesis.matrices import euler_angles
 
 _TOLERANCE = 1e-12
 _PHASE = GATES["gphase"]

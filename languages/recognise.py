@@ -6,7 +6,7 @@ import re
 from pathlib import PurePath
 from typing import Literal
 
-from ketway.ir.source import Source
+from ketway.ir.formats.source import Source
 
 _OPENINGS: dict[Literal["qml", "apl"], re.Pattern[str]] = {
     "qml": re.compile(r"\s*(?:--|[A-Z][\w\s',*()]*(?:\|-|⊢|∈|:[\s(]*Q[12]))"),

@@ -5,19 +5,17 @@ from __future__ import annotations
 import math
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ketway._native import passes
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.counts import count
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Block, Box, Call, SymbolicGate, walk
-from ketway.ir.subroutines import subroutines
-from ketway.transpile.device import Device
-from ketway.transpile.fidelity import total_loss
-
-if TYPE_CHECKING:
-    from ketway.transpile.verify.proof import Proof
+from ketway.ir.synthesis.subroutines import subroutines
+from ketway.transpile.target.device import Device
+from ketway.transpile.target.fidelity import total_loss
+from ketway.transpile.verify.certificate import Proof
 
 
 @dataclass(frozen=True)
@@ -74,8 +72,8 @@ class Compilation:
         }
 
     def _repr_svg_(self) -> str:
-        from ketway.ir.draw.figure import for_notebook
-        from ketway.transpile.maps.placement import headline
+        from ketway.visualization.circuits.figure import for_notebook
+        from ketway.visualization.devices.placement import headline
 
         return for_notebook(self.circuit, headline(self))
 

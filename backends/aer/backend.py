@@ -7,17 +7,18 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ketway.backends.aer.factored_state import FactoredState
-from ketway.backends.aer.interpreter import Outcome, interpret
-from ketway.backends.aer.memory import check_tableau_fits
-from ketway.backends.aer.prepare import aer_runs, as_clifford, essentials, without_classical_gates
-from ketway.backends.aer.tableau import Tableau
+from ketway.backends.aer.prepare import aer_runs, essentials, without_classical_gates
 from ketway.backends.backend import Result
 from ketway.ir.circuit import Circuit, counts_key
 from ketway.ir.classical import FLOAT, Value, Variable
 from ketway.ir.evaluate import convert, wrap
 from ketway.ir.operations import qubits_of, walk
-from ketway.transpile.device import Device
+from ketway.simulation.clifford import as_clifford
+from ketway.simulation.factored_state import FactoredState
+from ketway.simulation.memory import check_tableau_fits
+from ketway.simulation.shots import Outcome, interpret
+from ketway.simulation.tableau import Tableau
+from ketway.transpile.target.device import Device
 
 _NARROW = 14
 """The qubits up to which a state vector costs too little to be worth avoiding."""

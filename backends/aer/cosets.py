@@ -12,9 +12,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ketway.backends.aer.tableau import Tableau
 from ketway.ir.circuit import Circuit
 from ketway.ir.gate_run import GateRun
+from ketway.simulation.tableau import Tableau
 
 
 def sample_coset(

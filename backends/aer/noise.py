@@ -16,19 +16,19 @@ from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 from qiskit_aer.noise import NoiseModel, pauli_error
 from qiskit_aer.noise.device import basic_device_gate_errors
 
-from ketway.backends.aer.interpreter import Outcome
 from ketway.backends.aer.prepare import aer_runs, compacted, effects
 from ketway.backends.aer.simulate import aer_counts, choose_method
 from ketway.backends.aer.translate import AER_GATES, Translation
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError
+from ketway.ir.formats.qiskit.write import Writer
+from ketway.ir.formats.qiskit.write_classical import Symbols
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
 from ketway.ir.operations import Block, Delay, Reset, walk
-from ketway.ir.qiskit.write import Writer
-from ketway.ir.qiskit.write_classical import Symbols
 from ketway.ir.static import first_dynamic, without_scopes
-from ketway.transpile.device import Device
+from ketway.simulation.shots import Outcome
+from ketway.transpile.target.device import Device
 
 _WIDEST_DENSITY_MATRIX = 10
 _SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}

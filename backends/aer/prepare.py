@@ -6,14 +6,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
-from math import pi
 
 import numpy as np
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.conditions import as_test
 from ketway.ir.gate_run import GateRun
-from ketway.ir.gates import Gate, Rule, Step
+from ketway.ir.gates import Gate, Step
 from ketway.ir.operations import (
     Assign,
     Barrier,
@@ -24,7 +23,6 @@ from ketway.ir.operations import (
     Note,
     Operation,
     Reset,
-    SymbolicGate,
     map_blocks,
     qubits_of,
     relabel,
@@ -33,19 +31,7 @@ from ketway.ir.operations import (
 )
 from ketway.ir.static import without_first_resets, without_scopes
 
-CLIFFORD_GATES = frozenset(["h", "s", "sdg", "x", "y", "z", "sx", "sxdg", "cx", "cz", "swap", "rz"])
-_QUARTER_TURN_TOLERANCE = 1e-12
 _NEGLIGIBLE_AMPLITUDE = 1e-15
-_TO_RZ: dict[str, Rule] = {
-    "gphase": lambda _: [],
-    "u": lambda theta, phi, lam: [
-        Step("rz", (0,), (lam,)),
-        Step("sx", (0,)),
-        Step("rz", (0,), (theta,)),
-        Step("sxdg", (0,)),
-        Step("rz", (0,), (phi,)),
-    ],
-}
 
 
 def aer_runs(op: Operation) -> bool:
@@ -142,24 +128,3 @@ def _image(gate: Gate, angles: tuple[float, ...], bits: tuple[int, ...]) -> tupl
     index = sum(bit << place for bit, place in zip(bits, places, strict=True))
     rows = np.flatnonzero(abs(gate.matrix(*angles)[:, index]) > _NEGLIGIBLE_AMPLITUDE)
     return tuple(int(rows[0]) >> place & 1 for place in places) if len(rows) == 1 else ()
-
-
-def as_clifford(circuit: Circuit) -> Circuit | None:
-    """The circuit in `CLIFFORD_GATES`, each `rz` a whole number of quarter turns, if it can be."""
-    lowered: dict[int, GateRun] = {}
-    for op in walk(circuit.body):
-        if isinstance(op, SymbolicGate):
-            return None
-        if isinstance(op, GateRun):
-            run = op.lower(CLIFFORD_GATES).substitute(_TO_RZ)
-            quarters = np.round(run.angles / (pi / 2))
-            if np.any(abs(run.angles - quarters * (pi / 2)) > _QUARTER_TURN_TOLERANCE):
-                return None
-            lowered[id(op)] = replace(run, angles=quarters % 4 * (pi / 2))
-
-    def rewrite(block: Block) -> Block:
-        return tuple(
-            lowered[id(op)] if id(op) in lowered else map_blocks(op, rewrite) for op in block
-        )
-
-    return replace(circuit, body=rewrite(circuit.body))

@@ -9,13 +9,13 @@ from qiskit import QuantumCircuit
 from qiskit_aer import AerSimulator
 
 from ketway.backends.aer.cosets import sample_coset
-from ketway.backends.aer.interpreter import Outcome
-from ketway.backends.aer.memory import budget, too_large, widest_statevector
 from ketway.backends.aer.translate import Translation
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError
 from ketway.ir.operations import Measure
 from ketway.ir.static import first_dynamic
+from ketway.simulation.memory import budget, too_large, widest_statevector
+from ketway.simulation.shots import Outcome
 
 _QUICK_UPDATES = 1 << 30
 """A state vector is used if it needs no more amplitude updates than this, about a second's."""

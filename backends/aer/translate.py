@@ -10,8 +10,8 @@ from qiskit.circuit import Clbit, QuantumCircuit, Qubit
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Bit, Value, Variable
-from ketway.ir.qiskit.write import Writer
-from ketway.ir.qiskit.write_classical import Symbols
+from ketway.ir.formats.qiskit.write import Writer
+from ketway.ir.formats.qiskit.write_classical import Symbols
 
 # The table's gates that the statevector and matrix product state methods both have.
 AER_GATES = frozenset([

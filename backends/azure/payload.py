@@ -12,8 +12,8 @@ from ketway.backends.azure.targets import BASE, provider_of
 from ketway.backends.vendor import Refused
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import Place
+from ketway.ir.formats.qir.write_base import Obstacle, plan_base
 from ketway.ir.operations import Barrier, Block, While, map_blocks, tidy, walk
-from ketway.ir.qir.write_base import Obstacle, plan_base
 from ketway.ir.static import without_scopes
 
 RESULT_FORMAT = "microsoft.quantum-results.v2"

@@ -10,8 +10,8 @@ from itertools import chain
 from typing import get_args
 
 from ketway.backends.vendor import Machine, Refused
-from ketway.ir.qir.options import Consumer
-from ketway.transpile.device import Device, Feature
+from ketway.ir.formats.qir.options import Consumer
+from ketway.transpile.target.device import Device, Feature
 
 BASE = "Base"
 _KNOWN_PROFILES = (BASE, "Adaptive_RI", "Adaptive_RIF", "Adaptive")

@@ -22,7 +22,7 @@ from ketway.backends.vendor import (
 )
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import suggestion
-from ketway.transpile.device import Device
+from ketway.transpile.target.device import Device
 
 if TYPE_CHECKING:
     from ketway.backends.azure.connection import Connection

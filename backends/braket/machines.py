@@ -9,7 +9,7 @@ from typing import Any, get_args
 from ketway.backends.braket.names import maker_of, short_name
 from ketway.backends.ionq.machines import NATIVE_GATES, ion_trap
 from ketway.backends.vendor import Machine, Refused
-from ketway.transpile.device import Device, Feature, Pair
+from ketway.transpile.target.device import Device, Feature, Pair
 
 GATES_BY_MAKER = {
     "iqm": frozenset({"prx", "cz"}),

@@ -21,7 +21,7 @@ from ketway.backends.braket.payload import KEY_TAG, outcomes, write_task
 from ketway.backends.faults import Declined, check_native
 from ketway.backends.vendor import Listing, Machine, Payload, Refused, State, Status, Vendor
 from ketway.ir.circuit import Circuit
-from ketway.transpile.device import Device
+from ketway.transpile.target.device import Device
 
 _STATES: dict[str, State] = {
     "CREATED": "queued",

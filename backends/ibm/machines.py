@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ketway.backends.vendor import Machine
-from ketway.transpile.device import Device
+from ketway.transpile.target.device import Device
 
 NATIVE_GATES = frozenset({"cx", "cz", "ecr", "id", "rx", "rz", "rzz", "sx", "x"})
 """Those of any of its machines."""
@@ -21,7 +21,7 @@ _MAX_BYTES = 300_000_000
 def read_machine(name: str, configuration: dict[str, Any], properties: Any) -> Machine:
     from qiskit_ibm_runtime.utils import backend_converter, backend_decoder
 
-    from ketway.transpile.qiskit_target import device_of_target
+    from ketway.transpile.target.qiskit_target import device_of_target
 
     layout = backend_decoder.configuration_from_server_data(configuration, name, None)
     if layout is None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from ketway.backends.vendor import Refused
-from ketway.transpile.device import Device, Feature
+from ketway.transpile.target.device import Device, Feature
 
 _ENTANGLERS = ("zz", "ms")
 NATIVE_GATES = frozenset({"gpi", "gpi2", *_ENTANGLERS})

@@ -14,7 +14,7 @@ from ketway.backends.ionq.payload import PLAIN_PROBABILITIES, RESULT_FORMATS, ou
 from ketway.backends.vendor import Listing, Machine, Payload, Refused, State, Status, Vendor
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import suggestion
-from ketway.transpile.device import Device
+from ketway.transpile.target.device import Device
 
 _MAX_SHOTS = 10_000
 _STATES: dict[str, State] = {

@@ -11,11 +11,11 @@ from math import inf
 from ketway.backends.backend import Result
 from ketway.backends.catalogue import AER, find_vendor
 from ketway.backends.home import home
-from ketway.backends.jobs.courier import Courier
+from ketway.backends.jobs.dispatch import Courier
 from ketway.backends.jobs.ledger import UNDELIVERED, UNDER_WAY, Ledger, Task, TaskState
 from ketway.backends.jobs.local import Local
 from ketway.backends.jobs.results import merged, simulated
-from ketway.backends.patience import turns
+from ketway.backends.retry import turns
 from ketway.backends.vendor import Busy, Refused, Unanswered, Vendor
 from ketway.ir.classical import Value
 from ketway.ir.errors import KetwayError, KetwayWarning

@@ -18,7 +18,7 @@ from filelock import FileLock, Timeout
 from ketway.backends.vendor import Payload, State
 from ketway.ir.classical import Value
 from ketway.ir.errors import KetwayError, Place
-from ketway.ir.lines import one_line
+from ketway.ir.formats.lines import one_line
 
 SCHEMA_VERSION = 1
 _SCHEMA = (

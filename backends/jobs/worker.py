@@ -14,10 +14,10 @@ from ketway.backends.aer.backend import run_on_aer
 from ketway.backends.catalogue import AER
 from ketway.backends.jobs.ledger import UNDER_WAY, Ledger, Task
 from ketway.ir.errors import KetwayError
-from ketway.ir.expand import expand
-from ketway.ir.qasm.read.program import read_qasm
-from ketway.ir.source import Source
-from ketway.transpile.device_file import parse_device
+from ketway.ir.formats.qasm.read.program import read_qasm
+from ketway.ir.formats.source import Source
+from ketway.ir.synthesis.expand import expand
+from ketway.transpile.target.device_file import parse_device
 
 _MOST_ATTEMPTS = 3
 _SECONDS_TO_WAIT_FOR_THE_LOCK = 5

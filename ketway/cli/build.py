@@ -48,8 +48,8 @@ def build(
       out = "build"
     """
     from ketway.backends.home import home
-    from ketway.building.cache import Cache
     from ketway.cli.building import build_project
+    from ketway.project.cache import Cache
 
     file = project / _FILE_NAME if project.is_dir() else project
     if not file.is_file():

@@ -7,16 +7,16 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from ketway.building.cache import Cache
-from ketway.building.folder import OutputFolder
-from ketway.building.plan import Artefact, plan
-from ketway.building.produce import Outcome, produce
-from ketway.building.project import read_project
-from ketway.building.tasks import Product
 from ketway.cli.github import add_summary
 from ketway.cli.messages import say, say_error, say_warning, working
 from ketway.cli.output import print_table
 from ketway.ir.errors import KetwayError, Place, as_fault, plural
+from ketway.project.cache import Cache
+from ketway.project.folder import OutputFolder
+from ketway.project.plan import Artefact, plan
+from ketway.project.produce import Outcome, produce
+from ketway.project.project_file import read_project
+from ketway.project.tasks import Product
 
 _COLUMNS = {
     "qubits": "qubits",

@@ -12,7 +12,7 @@ from ketway.ir.errors import plural
 
 if TYPE_CHECKING:
     from ketway.backends.machines import Description
-    from ketway.transpile.verify.proof import Proof
+    from ketway.transpile.verify.certificate import Proof
 
 
 def load_device(name: str) -> ketway.Device:

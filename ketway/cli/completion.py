@@ -23,7 +23,7 @@ def files(_: click.Context, __: click.Parameter, typed: str) -> list[CompletionI
 
 def device_names(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
     """Built-in devices and shapes, or else files."""
-    from ketway.transpile.device_catalogue import example_names
+    from ketway.transpile.target.catalogue import example_names
 
     return starting_with(typed, example_names()) or files(ctx, param, typed)
 
@@ -31,7 +31,7 @@ def device_names(ctx: click.Context, param: click.Parameter, typed: str) -> list
 def backend_names(_: click.Context, __: click.Parameter, typed: str) -> list[CompletionItem]:
     """Those that are known without asking a vendor."""
     from ketway.backends.catalogue import AER, vendor_names
-    from ketway.transpile.device_catalogue import builtin_names
+    from ketway.transpile.target.catalogue import builtin_names
 
     noisy = [f"{AER}:{name}" for name in builtin_names() if ":" in typed]
     return starting_with(typed, [AER, *noisy, *(f"{vendor}:" for vendor in vendor_names())])

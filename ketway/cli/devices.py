@@ -13,9 +13,9 @@ from ketway.cli.completion import device_names, files
 from ketway.cli.options import examples
 from ketway.cli.output import print_table
 from ketway.cli.plots import format_of
-from ketway.ir.destination import Destination
-from ketway.transpile.device import Device
-from ketway.transpile.device_catalogue import builtin_names
+from ketway.ir.formats.destination import Destination
+from ketway.transpile.target.catalogue import builtin_names
+from ketway.transpile.target.device import Device
 
 
 @click.command(
@@ -49,7 +49,7 @@ def devices(name: str | None, output: str | None) -> None:
 
 
 def _show(device: Device, output: str | None) -> None:
-    from ketway.transpile.device_text import device_text
+    from ketway.transpile.target.device_text import device_text
 
     if output is None:
         print_table(_describe(device))

@@ -15,9 +15,9 @@ from ketway.cli.options import examples, load_program, program_options
 from ketway.cli.output import check_distinct
 from ketway.cli.plots import format_of
 from ketway.ir.classical import Value
-from ketway.ir.destination import STANDARD_STREAM, Destination
-from ketway.ir.draw.options import DEFAULT_LIMIT, DEFAULT_WIDTH, LEAST_WIDTH
+from ketway.ir.formats.destination import STANDARD_STREAM, Destination
 from ketway.loading import script_named
+from ketway.visualization.options import DEFAULT_LIMIT, DEFAULT_WIDTH, LEAST_WIDTH
 
 
 @click.command(

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from ketway.ir.errors import Place
-from ketway.ir.lines import one_line
+from ketway.ir.formats.lines import one_line
 
 _IN_MESSAGES = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
 _IN_PROPERTIES = _IN_MESSAGES | str.maketrans({":": "%3A", ",": "%2C"})

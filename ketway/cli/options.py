@@ -15,8 +15,8 @@ import click
 import ketway
 from ketway.cli.completion import device_names, files, starting_with
 from ketway.ir.classical import Value
-from ketway.ir.destination import STANDARD_STREAM
-from ketway.ir.source import Source, read_stream
+from ketway.ir.formats.destination import STANDARD_STREAM
+from ketway.ir.formats.source import Source, read_stream
 from ketway.loading import load_bound, loads_bound, read_program, script_named
 
 Command = TypeVar("Command", bound=Callable[..., None])

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import click
 
-from ketway.ir.destination import STANDARD_STREAM
-from ketway.ir.lines import one_line
+from ketway.ir.formats.destination import STANDARD_STREAM
+from ketway.ir.formats.lines import one_line
 
 
 def check_distinct(inputs: dict[str, str | None], outputs: dict[str, str | None]) -> None:

@@ -12,8 +12,8 @@ import ketway
 from ketway.cli.completion import files
 from ketway.cli.options import Command
 from ketway.ir.classical import Value
-from ketway.ir.destination import Destination
-from ketway.ir.draw.options import Format
+from ketway.ir.formats.destination import Destination
+from ketway.visualization.options import Format
 
 _OTHER_PICTURES = (".jpg", ".jpeg", ".gif", ".webp", ".bmp", ".tif", ".tiff", ".eps", ".ps")
 
@@ -22,7 +22,7 @@ def format_of(name: str) -> Format | None:
     """The format that a file's name asks for, once it is known that it can be written."""
     formats: dict[str, Format] = {f".{each}": each for each in get_args(Format)}
     if to := formats.get(Path(name).suffix.lower()):
-        from ketway.ir.draw.formats import check_available
+        from ketway.visualization.formats import check_available
 
         check_available(to)
     elif Path(name).suffix.lower() in _OTHER_PICTURES:
@@ -40,8 +40,8 @@ class Plot(Destination):
     def draw_results(
         self, results: Sequence[ketway.Result], sweep: Sequence[Mapping[str, Value]] | None
     ) -> None:
-        from ketway.ir.draw.formats import encoded
-        from ketway.ir.draw.histogram import histograms
+        from ketway.visualization.formats import encoded
+        from ketway.visualization.results.histogram import histograms
 
         points = zip(results, sweep or [{}], strict=True)
         panels = [p for r, at in points for p in histograms(r.counts, r.outputs, r.backend, at)]
@@ -50,9 +50,9 @@ class Plot(Destination):
     def draw_placement(
         self, device: ketway.Device, result: ketway.Compilation, source: ketway.Circuit
     ) -> None:
-        from ketway.ir.draw.formats import encoded
-        from ketway.transpile.maps.device_map import device_map
-        from ketway.transpile.maps.placement import placement_of
+        from ketway.visualization.devices.device_map import device_map
+        from ketway.visualization.devices.placement import placement_of
+        from ketway.visualization.formats import encoded
 
         self.write([encoded(device_map(device, placement_of(result, source)), self._to)])
 

@@ -12,8 +12,8 @@ from ketway.backends.backend import Result
 from ketway.cli.messages import say
 from ketway.cli.output import json_text, print_table
 from ketway.ir.classical import Value
-from ketway.ir.draw.tallies import commonest, tallies
 from ketway.ir.errors import plural
+from ketway.visualization.results.tallies import commonest, tallies
 
 _LONGEST_BAR = 40
 

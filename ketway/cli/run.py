@@ -11,8 +11,8 @@ from ketway.backends.catalogue import AER
 from ketway.cli.completion import backend_names
 from ketway.cli.messages import say, working
 from ketway.cli.options import examples
-from ketway.cli.ordering import job_for, order_of, order_options, plan_aloud
 from ketway.cli.plots import Plot, plot_option
+from ketway.cli.requests import job_for, order_of, order_options, plan_aloud
 from ketway.cli.results import print_results
 from ketway.running import simulate_here
 

@@ -10,11 +10,17 @@ import click
 from ketway.cli.messages import say, working
 from ketway.cli.options import examples, load_program, program_options
 from ketway.cli.output import print_table
-from ketway.ir import views
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, Place, plural
 from ketway.ir.gates import Matrix
-from ketway.ir.notation import basis_labels, ket_terms, matrix_rows, number, visible
+from ketway.simulation import views
+from ketway.visualization.results.notation import (
+    basis_labels,
+    ket_terms,
+    matrix_rows,
+    number,
+    visible,
+)
 
 _MOST_NUMBERS = 2**20
 _TERMS_ON_ONE_LINE = 4

@@ -9,8 +9,8 @@ import click
 from ketway.cli.completion import backend_names
 from ketway.cli.messages import working
 from ketway.cli.options import examples
-from ketway.cli.ordering import job_for, order_of, order_options, payloads_aloud, plan_aloud
 from ketway.cli.output import json_text
+from ketway.cli.requests import job_for, order_of, order_options, payloads_aloud, plan_aloud
 from ketway.running import is_key
 
 

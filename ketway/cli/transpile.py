@@ -17,10 +17,10 @@ from ketway.cli.output import check_distinct, json_text
 from ketway.cli.plots import Plot, plot_option
 from ketway.formats import SUFFIXES, Format, joined
 from ketway.ir.classical import Value
-from ketway.ir.destination import STANDARD_STREAM, Destination
-from ketway.ir.draw.options import Format as PictureFormat
-from ketway.ir.qir.options import Consumer, Profile, Version
+from ketway.ir.formats.destination import STANDARD_STREAM, Destination
+from ketway.ir.formats.qir.options import Consumer, Profile, Version
 from ketway.loading import script_named
+from ketway.visualization.options import Format as PictureFormat
 
 _FORMAT_BY_SUFFIX = {suffix: name for name, suffix in SUFFIXES.items()} | {".qir": "qir"}
 _LANGUAGES = {"qasm3": "qasm", "qasm2": "qasm", "qir": "qir", "qir-bc": "qir", "quipper": "quipper"}

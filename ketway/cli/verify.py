@@ -14,11 +14,11 @@ from ketway.cli.messages import working
 from ketway.cli.options import examples, load_program, not_nan, source_options
 from ketway.ir.circuit import Layout
 from ketway.ir.classical import Value
-from ketway.ir.destination import STANDARD_STREAM
 from ketway.ir.errors import KetwayError, Place
-from ketway.ir.qasm.read.limits import MAX_QUBITS
+from ketway.ir.formats.destination import STANDARD_STREAM
+from ketway.ir.formats.qasm.read.limits import MAX_QUBITS
+from ketway.ir.formats.source import read_bytes
 from ketway.ir.readout import with_measurements
-from ketway.ir.source import read_bytes
 from ketway.ir.static import without_first_resets
 
 _EXIT_STATUS = {"equivalent": 0, "different": 1, "undecided": 3}

@@ -17,6 +17,12 @@ from ketway.ir.circuit import Circuit
 from ketway.ir.classical import BOOL, Angle, Bit, Const
 from ketway.ir.conditions import is_among
 from ketway.ir.errors import KetwayError
+from ketway.ir.formats.qiskit.gates import STANDARD, code_of
+from ketway.ir.formats.qiskit.layout import transpile_layout
+from ketway.ir.formats.qiskit.read import Origin, Reader
+from ketway.ir.formats.qiskit.read_classical import Bits
+from ketway.ir.formats.qiskit.write import Writer, declare_variables, free_name
+from ketway.ir.formats.qiskit.write_classical import Symbols
 from ketway.ir.operations import (
     Barrier,
     Block,
@@ -33,12 +39,6 @@ from ketway.ir.operations import (
     While,
     walk,
 )
-from ketway.ir.qiskit.gates import STANDARD, code_of
-from ketway.ir.qiskit.layout import transpile_layout
-from ketway.ir.qiskit.read import Origin, Reader
-from ketway.ir.qiskit.read_classical import Bits
-from ketway.ir.qiskit.write import Writer, declare_variables, free_name
-from ketway.ir.qiskit.write_classical import Symbols
 from ketway.ir.steps import as_block
 
 _SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}

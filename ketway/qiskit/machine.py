@@ -16,10 +16,10 @@ from ketway.ir.operations import Block, Operation, Scope, map_blocks, qubits_of,
 from ketway.ir.steps import as_block
 from ketway.qiskit.carrying import Carried, carried, carrier
 from ketway.qiskit.stand_ins import StandIns
-from ketway.transpile.device import Device
-from ketway.transpile.pipeline import compile
-from ketway.transpile.qiskit_target import device_with
-from ketway.transpile.region import NoPath
+from ketway.transpile.compiler import compile
+from ketway.transpile.target.device import Device
+from ketway.transpile.target.qiskit_target import device_with
+from ketway.transpile.target.region import NoPath
 
 _ERROR_OF_BROKEN = 0.5
 """So high that a broken part is a last resort."""

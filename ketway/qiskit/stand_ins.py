@@ -16,7 +16,7 @@ from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Rule, Step
 from ketway.ir.operations import Block, Operation, SymbolicGate, map_blocks
 from ketway.ir.steps import as_block, on, rewritten, steps_of, turn, within
-from ketway.transpile.qiskit_target import Sites, gates_of, takes_our_angles
+from ketway.transpile.target.qiskit_target import Sites, gates_of, takes_our_angles
 
 
 def _in_basis(name: str, *basis: Step) -> Rule:

@@ -8,7 +8,7 @@ from typing import Any
 from qiskit.circuit import BreakLoopOp, ContinueLoopOp, Gate, get_control_flow_name_mapping
 from qiskit.transpiler import CouplingMap, Target, TranspilerError
 
-from ketway.ir.qiskit.gates import STANDARD
+from ketway.ir.formats.qiskit.gates import STANDARD
 
 _NOT_GATES = {name: STANDARD[name] for name in ("measure", "reset", "delay")}
 _NOT_GATES |= get_control_flow_name_mapping()

@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import partial, reduce, wraps
 from typing import ParamSpec, TypeVar, overload
 
-from ketway.ir import modifiers
 from ketway.ir.classical import BOOL, Const, negated
 from ketway.ir.operations import Block, Conjugation, If, Jump, Reset, While, tidy
+from ketway.ir.synthesis import modifiers
 from ketway.languages.builder.data import qterm, qubit, qubits
 from ketway.languages.builder.places import fault, here
 from ketway.languages.builder.tape import COMPUTED, Tape, current

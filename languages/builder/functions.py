@@ -9,11 +9,11 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from ketway.ir import modifiers
 from ketway.ir.circuit import Circuit, Signature
 from ketway.ir.errors import Place
 from ketway.ir.operations import Block, Box, Call, Qubits, relabel
 from ketway.ir.signature import with_signature
+from ketway.ir.synthesis import modifiers
 from ketway.languages.builder.places import fault, here, place_in
 from ketway.languages.builder.tape import NotUnitary, Shared, Tape, current, leak
 from ketway.languages.builder.wires import (

@@ -8,18 +8,18 @@ from functools import lru_cache, partial
 from math import pi, remainder
 from typing import TYPE_CHECKING
 
-from ketway.ir import rewriting
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Angle
 from ketway.ir.errors import KetwayError
-from ketway.ir.expand import expand
+from ketway.ir.formats.qiskit.recognise import as_circuit
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Step
-from ketway.ir.modifiers import as_block, controlled_gate
 from ketway.ir.operations import Ancilla, Conjugation, Operation, relabel
-from ketway.ir.qiskit.recognise import as_circuit
-from ketway.ir.rewriting import ControlledGate
 from ketway.ir.steps import is_numeric, on, rewritten, steps_of, turn
+from ketway.ir.synthesis import rewriting
+from ketway.ir.synthesis.expand import expand
+from ketway.ir.synthesis.modifiers import as_block, controlled_gate
+from ketway.ir.synthesis.rewriting import ControlledGate
 from ketway.languages.builder import gates
 from ketway.languages.builder.blocks import control
 from ketway.languages.builder.places import fault, here

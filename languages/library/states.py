@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ketway.ir.gate_run import GateRun
-from ketway.ir.matrices import preparing_gates
+from ketway.ir.synthesis.matrices import preparing_gates
 from ketway.languages.builder.places import fault
 from ketway.languages.builder.tape import current
 from ketway.languages.builder.wires import Qubit

@@ -8,7 +8,7 @@ from math import sqrt
 from typing import TypeVar
 
 from ketway.ir.errors import KetwayError, Place
-from ketway.ir.source import Source
+from ketway.ir.formats.source import Source
 from ketway.languages.qml.amplitudes import amplitude, is_amplitude
 from ketway.languages.qml.terms import (
     QUBIT,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, Place, located
-from ketway.ir.source import Source
+from ketway.ir.formats.source import Source
 from ketway.languages.qml.checker import check
 from ketway.languages.qml.compiler import circuit_of
 from ketway.languages.qml.parser import parse

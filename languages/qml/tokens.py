@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from ketway.ir.errors import KetwayError, Place
-from ketway.ir.source import Source, stray_character
+from ketway.ir.formats.source import Source, stray_character
 
 _TOKEN = re.compile(
     r"""(?P<space>\s+|--.*)

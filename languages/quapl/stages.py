@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Bit, Type, Variable
-from ketway.ir.control import controlled_name
 from ketway.ir.errors import KetwayError
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Gate, Matrix
-from ketway.ir.matrices import apply_matrix
 from ketway.ir.operations import Call, Measure, Operation, Qubits, relabel, tidy
+from ketway.ir.synthesis.control import controlled_name
+from ketway.ir.synthesis.matrices import apply_matrix
 from ketway.languages.matrix_gates import calls_of
 from ketway.languages.quapl.arrays import (
     check_fits,

@@ -1,4 +1,4 @@
-// Circuits as columns, the form in which they cross to Python (transpile/rows.py).
+// Circuits as columns, the form in which they cross to Python (transpile/pipeline/rows.py).
 #pragma once
 
 #include <initializer_list>

@@ -36,7 +36,7 @@ class File {
   std::optional<Lines> lines_;
 };
 
-// Makes instances of the named tuple `Node` of ir/qasm/syntax.py.
+// Makes instances of the named tuple `Node` of ir/formats/qasm/syntax.py.
 class NodeMaker {
  public:
   NodeMaker(const Tree& tree, nb::type_object type, nb::handle owner)

@@ -1,4 +1,4 @@
-// The syntax tree. ir/qasm/syntax.py lists each kind of node with its text and children.
+// The syntax tree. ir/formats/qasm/syntax.py lists each kind of node with its text and children.
 #pragma once
 
 #include <string_view>

@@ -12,8 +12,8 @@ from qiskit.quantum_info import Statevector
 
 from ketway.backends.catalogue import find_vendor
 from ketway.backends.vendor import Busy, Refused, Unanswered
-from ketway.transpile.device_file import parse_device
-from ketway.transpile.device_text import device_text
+from ketway.transpile.target.device_file import parse_device
+from ketway.transpile.target.device_text import device_text
 from support.distributions import assert_drawn_from
 from support.standins import STAND_INS, stand_in
 from support.standins.account import account_at

@@ -6,8 +6,8 @@ from qiskit_aer import AerSimulator
 from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 
 import ketway
-from ketway.transpile.device_text import device_text
-from ketway.transpile.qiskit_target import device_of_target
+from ketway.transpile.target.device_text import device_text
+from ketway.transpile.target.qiskit_target import device_of_target
 from support.distributions import assert_alike, assert_drawn_from
 
 LINE = ketway.Device.load("line:3")

@@ -53,7 +53,7 @@ def test_transpile_proves_the_circuit_and_its_text_and_verify_agrees(ketway, fil
 
 
 def test_nothing_is_written_if_the_writer_is_at_fault(ketway, monkeypatch):
-    from ketway.ir.qasm import write3
+    from ketway.ir.formats.qasm import write3
 
     text = write3.qasm3_chunks
     monkeypatch.setattr(

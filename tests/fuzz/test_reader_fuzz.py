@@ -10,8 +10,8 @@ import pytest
 
 import ketway
 from fuzz import programs, reference
-from ketway.ir.qasm.read.syntax import QasmFile
-from ketway.ir.source import Source
+from ketway.ir.formats.qasm.read.syntax import QasmFile
+from ketway.ir.formats.source import Source
 from ketway.loading import find_faults
 from support.twin_programs import random_twins
 

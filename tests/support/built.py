@@ -5,8 +5,8 @@ from qiskit.quantum_info import Statevector
 
 from ketway import builder as qb
 from ketway.ir.counts import count
-from ketway.ir.expand import expand
 from ketway.ir.gate_run import GateRun
+from ketway.ir.synthesis.expand import expand
 from support.oracle import qiskit_circuit
 
 

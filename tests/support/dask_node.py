@@ -10,7 +10,7 @@ import threading
 
 from distributed import Scheduler, Worker
 
-from ketway.building import inputs, tasks
+from ketway.project import inputs, tasks
 
 folder, role, *scheduler = sys.argv[1:]
 

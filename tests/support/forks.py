@@ -68,10 +68,10 @@ def _never_marked():
 
 
 def _always_retried():
-    from ketway.backends.jobs import courier
+    from ketway.backends.jobs import dispatch
     from ketway.vendor import Unanswered
 
-    courier.Busy |= Unanswered
+    dispatch.Busy |= Unanswered
 
 
 def _never_locked():
@@ -81,7 +81,7 @@ def _never_locked():
 
 
 def _never_sought():
-    from ketway.backends.jobs.courier import Courier
+    from ketway.backends.jobs.dispatch import Courier
 
     Courier._find = lambda *_: False
 
@@ -154,9 +154,9 @@ def _serve():
     import gc
     import time
 
-    from ketway.backends import patience
+    from ketway.backends import retry
 
-    patience.sleep = lambda _: time.sleep(0.002)
+    retry.sleep = lambda _: time.sleep(0.002)
     for line in sys.stdin:
         warms, calls = json.loads(line)
         calls = [Call(**call) for call in calls]

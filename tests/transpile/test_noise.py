@@ -11,7 +11,7 @@ import pytest
 import ketway
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Measure, qubits_of, walk
-from ketway.transpile import solve
+from ketway.transpile.pipeline import solve
 from support.compiled import (
     FAMILIES,
     IBM,

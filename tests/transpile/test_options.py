@@ -11,7 +11,7 @@ from qiskit.transpiler import Target
 
 import ketway
 from ketway import Circuit, Device
-from ketway.transpile import solve
+from ketway.transpile.pipeline import solve
 from support.compiled import (
     action,
     assert_legal,

@@ -8,8 +8,8 @@ from ketway.ir.circuit import Circuit
 from ketway.ir.gate_run import ANGLES_BY_CODE, QUBITS_BY_CODE, GateRun, starts
 from ketway.ir.gates import GATES
 from ketway.ir.operations import SymbolicGate, qubits_of, walk
-from ketway.transpile.device import Device
-from ketway.transpile.verify.lineage import require
+from ketway.transpile.target.device import Device
+from ketway.transpile.verify.steps import require
 
 
 def check_legal(circuit: Circuit, device: Device) -> None:

@@ -26,20 +26,11 @@ from ketway.ir.operations import (
     qubits_of,
     relabel,
 )
-from ketway.transpile.verify.evidence import BlockEvidence, Claim, Evidence
+from ketway.transpile.verify.certificate import BlockEvidence, Claim, Evidence, Proof
 from ketway.transpile.verify.legality import check_legal
-from ketway.transpile.verify.lineage import Lineage, Placed, Tally, Unproved, require
 from ketway.transpile.verify.ordering import is_reordering
 from ketway.transpile.verify.rows import Flattener, fences_of
-
-
-@dataclass(frozen=True, slots=True)
-class Proof:
-    """What was proved of a compilation. A block in a branch or a loop counts once."""
-
-    steps: int
-    error_bound: float
-    """On the distance from the source, in operator norm: approximations and rounding together."""
+from ketway.transpile.verify.steps import Lineage, Placed, Tally, Unproved, require
 
 
 def prove(claim: Claim, evidence: Evidence) -> Proof:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ketway.ir.errors import KetwayError
 from ketway.ir.gates import GATES, Matrix
-from ketway.ir.matrices import preparing_gates
+from ketway.ir.synthesis.matrices import preparing_gates
 from ketway.languages.matrix_gates import preparing
 from ketway.languages.quapl.arrays import qubits_in
 from ketway.languages.quapl.script.values import State, Value, array, disclosed

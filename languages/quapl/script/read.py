@@ -12,7 +12,7 @@ import numpy as np
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, Place, located, nearest
-from ketway.ir.source import Source
+from ketway.ir.formats.source import Source
 from ketway.languages.quapl.script.library import LIBRARY
 from ketway.languages.quapl.script.operators import OPERATORS, Operator
 from ketway.languages.quapl.script.preparation import state_of

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ketway.ir.errors import KetwayError, Place
-from ketway.ir.source import Source, stray_character
+from ketway.ir.formats.source import Source, stray_character
 
 FUNCTIONS = "+-×÷*⍟○⌊⍳⍴,⊂⊃⌽↑↓⌷⊥≡"
 OPERATORS = "∘⍣¨⍨/"

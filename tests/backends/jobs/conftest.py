@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from ketway.backends import patience
+from ketway.backends import retry
 from ketway.cli import main
 from support.acme import AcmeVendor, Service
 
@@ -18,8 +18,8 @@ PROGRAMS = {
 @pytest.fixture(autouse=True)
 def pauses(monkeypatch):
     """The seconds of each pause that was asked for. None lasts more than a moment."""
-    asked, sleep = [], patience.sleep
-    monkeypatch.setattr(patience, "sleep", lambda s: sleep(asked.append(s) or min(s, 0.01)))
+    asked, sleep = [], retry.sleep
+    monkeypatch.setattr(retry, "sleep", lambda s: sleep(asked.append(s) or min(s, 0.01)))
     return asked
 
 

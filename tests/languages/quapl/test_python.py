@@ -15,7 +15,7 @@ from scipy.linalg import block_diag, expm
 import ketway
 from ketway import quapl as qa
 from ketway.ir.counts import count
-from ketway.ir.expand import expand
+from ketway.ir.synthesis.expand import expand
 from ketway.quapl import gates as g
 from support.distributions import assert_drawn_from
 from support.oracle import unitary

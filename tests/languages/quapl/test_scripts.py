@@ -10,7 +10,7 @@ from qiskit.quantum_info import random_statevector
 
 import ketway
 from ketway.ir.counts import count
-from ketway.ir.source import Source
+from ketway.ir.formats.source import Source
 from ketway.languages.quapl.script.read import evaluate
 from support.distributions import assert_drawn_from
 

@@ -15,8 +15,8 @@ from ketway.ir.circuit import Layout
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
 from ketway.ir.operations import Barrier, If, Measure, SymbolicGate, map_blocks, walk
-from ketway.transpile.pipeline import compile_with_evidence
-from ketway.transpile.problem import Settings
+from ketway.transpile.compiler import compile_with_evidence
+from ketway.transpile.pipeline.problem import Settings
 from ketway.transpile.verify.proof import prove
 from support.campaign import distance as simulated_distance
 from support.campaign import random_case

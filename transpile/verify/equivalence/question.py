@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 from ketway.ir.circuit import Circuit, Layout, Ports
 from ketway.ir.classical import Bit, Variable
+from ketway.ir.ending import split_ending
 from ketway.ir.errors import KetwayError, Place
-from ketway.ir.expand import expand
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
     Barrier,
@@ -29,7 +29,7 @@ from ketway.ir.operations import (
     walk,
 )
 from ketway.ir.static import without_first_resets, without_scopes
-from ketway.transpile.ending import split_ending
+from ketway.ir.synthesis.expand import expand
 
 _ONLY_BITS = "Only the bits are compared, and not what is left in the qubits."
 

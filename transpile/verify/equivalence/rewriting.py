@@ -22,9 +22,9 @@ from ketway.ir.operations import (
     qubits_of,
 )
 from ketway.transpile.verify.equivalence.question import Question, Side, Verdict
-from ketway.transpile.verify.lineage import Placed, distance
 from ketway.transpile.verify.proof import stretches
 from ketway.transpile.verify.rows import Flattener, fences_of
+from ketway.transpile.verify.steps import Placed, distance
 
 _MOST_BITS = 10
 

@@ -17,8 +17,8 @@ from ketway.ir.errors import KetwayError
 from ketway.ir.evaluate import evaluate
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Matrix
-from ketway.ir.histories import History, check_size, histories
 from ketway.ir.operations import Qubits, walk
+from ketway.simulation.histories import History, check_size, histories
 from ketway.transpile.verify.equivalence.question import Question, Side, Verdict
 
 SAMPLES = 8

@@ -7,8 +7,8 @@ from dataclasses import replace
 from ketway.ir.circuit import Circuit, Ports
 from ketway.ir.readout import with_measurements
 from ketway.transpile.verify.equivalence.decide import compare
-from ketway.transpile.verify.lineage import LARGEST_ROUNDING
 from ketway.transpile.verify.proof import failure
+from ketway.transpile.verify.steps import LARGEST_ROUNDING
 
 
 def check_read_back(circuit: Circuit, read: Circuit, *, is_qasm: bool, is_qir: bool) -> str:

@@ -1,0 +1,96 @@
+"""What a user asks to have run, and the compiled circuits that will do it."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from ketway.backends.catalogue import AER, find_vendor, split_backend
+from ketway.ir.circuit import Circuit
+from ketway.ir.classical import Value
+from ketway.ir.errors import KetwayError, KetwayWarning, Place, located
+from ketway.ir.readout import with_measurements
+from ketway.ir.synthesis.expand import expand
+from ketway.transpile.compilation import Compilation
+from ketway.transpile.compiler import compile
+
+if TYPE_CHECKING:
+    from ketway.backends.machines import Description
+    from ketway.backends.vendor import Machine
+
+
+@dataclass(frozen=True)
+class Order:
+    circuit: Circuit
+    backend: str
+    shots: int
+    seed: int | None = None
+    key: str | None = None
+    sweep: Sequence[Mapping[str, Value]] | None = None
+    device: str | None = None
+    """What to compile for, where the backend is plain `aer`, or in a dry run."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """For `compile`."""
+    source: str | None = None
+
+    @property
+    def vendor(self) -> str:
+        return split_backend(self.backend)[0]
+
+
+@dataclass(frozen=True)
+class Plan:
+    order: Order
+    circuits: Sequence[Circuit]
+    """One for each point: measured, and with plain operations only."""
+    compilations: Sequence[Compilation] = ()
+    """One for each point, if there is a machine."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    description: Description | None = None
+
+    @property
+    def machine(self) -> Machine | None:
+        return self.description.machine if self.description else None
+
+
+def make_plan(order: Order, programs: Sequence[Circuit], *, is_dry: bool = False) -> Plan:
+    """Compiles the order's program as it is bound at each point."""
+    if order.backend == AER and order.device is None:
+        with located(Place(order.circuit.name)):
+            return Plan(order, [with_measurements(expand(program)) for program in programs])
+    programs = [with_measurements(program) for program in programs]
+    if order.vendor != AER:
+        _check_results(programs[0])
+    description = _describe(order, is_dry)
+    device = description.machine.device
+    if order.vendor == AER != order.backend and not (device.errors or device.coherence):
+        message = f"the device '{device.name}' has no calibration, so there is no noise"
+        warnings.warn(message, KetwayWarning, stacklevel=2)
+    options = {"seed": order.seed or 0, **order.options}
+    compilations = [compile(each, device, **options) for each in programs]
+    return Plan(order, [each.circuit for each in compilations], compilations, options, description)
+
+
+def _describe(order: Order, is_dry: bool) -> Description:
+    """Money is spent only on a machine as its vendor describes it now."""
+    from ketway.backends.machines import describe, describe_afresh
+
+    vendor, name = split_backend(order.backend)
+    if vendor != AER and not is_dry:
+        return describe_afresh(order.backend)
+    description = describe(order.backend if order.device is None else order.device)
+    if vendor == AER or description.fetched:
+        return description
+    machine = find_vendor(vendor).describe_offline(name, description.machine.device)
+    return replace(description, machine=machine)
+
+
+def _check_results(program: Circuit) -> None:
+    if not program.bit_registers:
+        hint = "A vendor's machine reports only global bit registers: measure into one."
+        raise KetwayError("the program would have no result", Place(program.name), hint)
+    if names := [f"'{v.name}'" for v in program.variables if v.role == "output"]:
+        message = f"a vendor's machine reports only bit registers, and not {', '.join(names)}"
+        warnings.warn(message, KetwayWarning, stacklevel=2)

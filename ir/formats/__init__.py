@@ -1,0 +1,1 @@
+"""Readers and writers of the IR, a folder for each format, and the files that hold them."""

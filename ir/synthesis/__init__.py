@@ -1,0 +1,1 @@
+"""Exact constructions that turn controls, powers, matrices and subroutines into gates."""

@@ -1,0 +1,104 @@
+"""Flattens all of a circuit but the calls of its subroutines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from ketway.ir.circuit import Circuit
+from ketway.ir.errors import Place, located
+from ketway.ir.gate_run import GateRun
+from ketway.ir.operations import (
+    Block,
+    Box,
+    Call,
+    Conjugation,
+    Operation,
+    map_blocks,
+    tidy,
+    walk,
+)
+from ketway.ir.synthesis.expand import expand
+from ketway.ir.synthesis.expansion_limits import check_size
+from ketway.ir.synthesis.modifiers import inverted
+from ketway.ir.synthesis.rewriting import Specialiser, is_box_call
+
+
+def subroutine_of(op: Operation) -> Box | None:
+    """The subroutine that an operation calls, if the call can stay one."""
+    if isinstance(op, Call) and isinstance(op.target, Box) and is_box_call(op) and op.qubits:
+        return op.target if op.target.role == "subroutine" else None
+    return None
+
+
+def calls_subroutines(block: Block) -> bool:
+    return any(map(subroutine_of, walk(block)))
+
+
+def subroutines(block: Block) -> list[Box]:
+    """Every subroutine that a block needs, each after those that it calls."""
+    found: dict[Box, None] = {}
+
+    def visit(body: Block) -> None:
+        for box in filter(None, map(subroutine_of, walk(body))):
+            if box not in found:
+                visit(box.body or ())
+                found[box] = None
+
+    visit(block)
+    return list(found)
+
+
+def outlined(circuit: Circuit, improve: Callable[[Block], Block] = tuple) -> Circuit:
+    """As `expand`, but subroutines stay: expanded within, and called without controls.
+
+    Args:
+        improve: Rewrites each expanded stretch between two calls.
+    """
+    if not calls_subroutines(circuit.body):
+        return expand(circuit)
+    with located(Place(circuit.name)):
+        bodies = [circuit.body, *(box.body or () for box in subroutines(circuit.body))]
+        check_size(sum(_operands(op) for body in bodies for op in walk(body)))
+        outliner = _Outliner(circuit.name, improve)
+        return replace(circuit, body=outliner.block(circuit.body, circuit.num_qubits))
+
+
+def _operands(op: Operation) -> int:
+    return len(op) if isinstance(op, GateRun) else len(op.qubits) if isinstance(op, Call) else 1
+
+
+class _Outliner:
+    def __init__(self, name: str, improve: Callable[[Block], Block]) -> None:
+        self._name = name
+        self._improve = improve
+        self._specialiser = Specialiser()
+        self._boxes: dict[Box, Box] = {}
+
+    def block(self, block: Block, width: int) -> Block:
+        result: list[Operation] = []
+        for has_calls, group in groupby(_opened(block), lambda op: calls_subroutines((op,))):
+            if has_calls:
+                result += (self._around(op, width) for op in group)
+            else:
+                result += self._improve(expand(Circuit(width, tidy(group), name=self._name)).body)
+        return tidy(result)
+
+    def _around(self, op: Operation, width: int) -> Operation:
+        if not isinstance(op, Call):
+            return map_blocks(op, lambda inner: self.block(inner, width))
+        call = self._specialiser.plain(op)
+        box = call.target
+        assert isinstance(box, Box)
+        if box not in self._boxes:
+            self._boxes[box] = replace(box, body=self.block(box.body or (), box.num_qubits))
+        return replace(call, target=self._boxes[box])
+
+
+def _opened(block: Block) -> Iterator[Operation]:
+    for op in block:
+        if isinstance(op, Conjugation) and calls_subroutines((op,)):
+            yield from _opened((*op.compute, *op.action, *inverted(op.compute)))
+        else:
+            yield op

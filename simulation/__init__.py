@@ -1,0 +1,1 @@
+"""ketway's own exact simulators."""

@@ -1,0 +1,234 @@
+"""Runs a circuit exactly, on many input states at once, along every way that it can go.
+
+A history is one sequence of measurement results. It holds the classical variables and a linear map
+from the inputs to the qubits: a Kraus operator. A qubit in a known basis state, untouched or just
+measured, takes no room in that map, so a measurement splits the memory and does not double it.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ketway.ir.classical import Value, Variable
+from ketway.ir.errors import KetwayError, located
+from ketway.ir.evaluate import evaluate, store
+from ketway.ir.gate_run import GateRun
+from ketway.ir.gates import Matrix
+from ketway.ir.operations import (
+    Assign,
+    Block,
+    If,
+    Jump,
+    Measure,
+    Operation,
+    Qubits,
+    Reset,
+    Scope,
+    Switch,
+    SymbolicGate,
+    While,
+)
+from ketway.ir.synthesis.matrices import apply_matrix
+
+MAX_INDEX_BITS = 26
+"""All histories together hold at most 2^26 amplitudes, which is 1 GiB."""
+MAX_HISTORIES = 2**14
+MAX_PASSES = 10_000
+NEGLIGIBLE = 1e-12
+"""The norm below which a history counts as impossible."""
+
+
+@dataclass(slots=True)
+class History:
+    amplitudes: Matrix
+    """An axis for each of `wires`, and a last one for the inputs."""
+    wires: Qubits
+    ones: frozenset[int] = frozenset()
+    """The qubits outside `wires` that are in |1>. The others outside are in |0>."""
+    values: dict[Variable, Value] = field(default_factory=dict)
+
+    def apply(self, matrix: Matrix, qubits: Qubits) -> None:
+        self.include(qubits)
+        axes = [self.wires.index(qubit) for qubit in qubits]
+        self.amplitudes = apply_matrix(matrix, self.amplitudes, axes)
+
+    def include(self, qubits: Sequence[int]) -> None:
+        """Gives each qubit an axis, if it has none."""
+        for qubit in qubits:
+            if qubit not in self.wires:
+                check_size(2 * self.amplitudes.size)
+                wider = np.zeros((2, *self.amplitudes.shape), np.complex128)
+                wider[int(qubit in self.ones)] = self.amplitudes
+                self.amplitudes, self.wires = wider, (qubit, *self.wires)
+                self.ones -= {qubit}
+
+    def split(self, qubit: int) -> Iterator[History]:
+        """The histories in which the qubit is found in |0> and in |1>, if they are possible."""
+        if qubit not in self.wires:
+            yield self
+            return
+        wires = tuple(wire for wire in self.wires if wire != qubit)
+        for ones, part in zip((self.ones, self.ones | {qubit}), self._halves(qubit), strict=True):
+            if np.linalg.norm(part) > NEGLIGIBLE:
+                yield History(part.copy(), wires, ones, dict(self.values))
+
+    def _halves(self, qubit: int) -> Matrix:
+        return np.moveaxis(self.amplitudes, self.wires.index(qubit), 0)
+
+    def on(self, qubits: Qubits) -> Matrix:
+        """The amplitudes with an axis for each of `qubits`, in order. They must cover `wires`."""
+        self.include(qubits)
+        return self.amplitudes.transpose(*map(self.wires.index, qubits), len(qubits))
+
+
+def check_size(amplitudes: int) -> None:
+    if amplitudes > 2**MAX_INDEX_BITS:
+        raise KetwayError(
+            f"this needs more than 2^{MAX_INDEX_BITS} amplitudes, which is the limit",
+            hint="'ketway run' samples larger programs.",
+        )
+
+
+def histories(body: Block, inputs: Qubits) -> list[History]:
+    """How an expanded block can end. `inputs` start in every basis state, and others in |0>."""
+    size = 2 ** len(inputs)
+    identity = np.eye(size, dtype=np.complex128).reshape((2,) * len(inputs) + (size,))
+    return _Runner().block(body, [History(identity, inputs)], defaultdict(list))
+
+
+def independent(operators: Matrix) -> Matrix:
+    """As few Kraus operators as give the same channel, along the first axis.
+
+    They stay as they are unless fewer will do. Otherwise the largest comes first, and the phase of
+    each makes the first of its largest entries positive.
+    """
+    if len(operators) == 1:
+        return operators
+    _, norms, rows = np.linalg.svd(operators.reshape(len(operators), -1), full_matrices=False)
+    rows = (norms[:, None] * rows)[norms > NEGLIGIBLE]
+    if len(rows) == len(operators):
+        return operators
+    sizes = np.abs(rows)
+    leading = np.argmax(sizes > 0.99 * sizes.max(axis=1, keepdims=True), axis=1)
+    phases = np.angle(rows[np.arange(len(rows)), leading])
+    return np.asarray(rows * np.exp(-1j * phases)[:, None]).reshape(-1, *operators.shape[1:])
+
+
+_Jumped = dict[str, list[History]]
+"""The histories that have met a `break` or a `continue` of the innermost loop."""
+
+
+class _Runner:
+    def __init__(self) -> None:
+        self._passes = 0
+
+    def block(self, block: Block, live: list[History], jumped: _Jumped) -> list[History]:
+        for op in block:
+            if not live:
+                break
+            with located(None if isinstance(op, GateRun) else op.place):
+                live = self._operation(op, live, jumped)
+                check_size(sum(history.amplitudes.size for history in live))
+        return live
+
+    def _operation(self, op: Operation, live: list[History], jumped: _Jumped) -> list[History]:
+        match op:
+            case GateRun():
+                for gate, qubits, angles in op:
+                    check_size(sum(h.amplitudes.size << len({*qubits} - {*h.wires}) for h in live))
+                    matrix = gate.matrix(*angles)
+                    for history in live:
+                        history.apply(matrix, qubits)
+            case SymbolicGate():
+                for history in live:
+                    angles = tuple(float(evaluate(angle, history.values)) for angle in op.angles)
+                    history.apply(op.gate.matrix(*angles), op.qubits)
+            case Measure() | Reset():
+                return _merged(_observed(op, live))
+            case Assign():
+                for history in live:
+                    store(history.values, op.target, evaluate(op.value, history.values))
+            case If() | Switch():
+                return self._branches(op, live, jumped)
+            case While():
+                return self._loop(op, live)
+            case Jump():
+                jumped[op.kind] += live
+                return []
+            case Scope():
+                return self.block(op.body, live, jumped)
+        return live
+
+    def _branches(self, op: If | Switch, live: list[History], jumped: _Jumped) -> list[History]:
+        subject = op.condition if isinstance(op, If) else op.value
+        return [
+            end
+            for history in live
+            for end in self.block(op.chosen(evaluate(subject, history.values)), [history], jumped)
+        ]
+
+    def _loop(self, op: While, live: list[History]) -> list[History]:
+        """Goes on until what is left in the loop is negligible."""
+        done: list[History] = []
+        while live:
+            jumped: _Jumped = defaultdict(list)
+            staying: list[History] = []
+            for history in live:
+                (staying if evaluate(op.condition, history.values) else done).append(history)
+            self._passes += bool(staying)
+            if self._passes > MAX_PASSES:
+                raise KetwayError(
+                    f"this loop may still be running after {MAX_PASSES:,} passes through loops",
+                    hint="Check that its condition can become false for every input.",
+                )
+            live = _merged(self.block(op.body, staying, jumped) + jumped["continue"])
+            done = _merged(done + jumped["break"])
+        return done
+
+
+def _observed(op: Measure | Reset, live: list[History]) -> list[History]:
+    for index, qubit in enumerate(op.qubits):
+        live = limited([part for history in live for part in history.split(qubit)])
+        for history in live:
+            if isinstance(op, Reset):
+                history.ones -= {qubit}
+            elif bit := op.bits[index]:
+                store(history.values, bit, int(qubit in history.ones))
+    return live
+
+
+def limited(live: list[History]) -> list[History]:
+    if len(live) > MAX_HISTORIES:
+        raise KetwayError(
+            f"the measurements can turn out in more than {MAX_HISTORIES:,} ways, "
+            "which is the limit",
+            hint="Leave out the last measurements, or sample them with 'ketway run'.",
+        )
+    return live
+
+
+def grouped(live: list[History], key: Callable[[History], Hashable]) -> list[list[History]]:
+    groups: dict[Hashable, list[History]] = defaultdict(list)
+    for history in live:
+        groups[key(history)].append(history)
+    return list(groups.values())
+
+
+def _merged(live: list[History]) -> list[History]:
+    """Replaces histories that no later step can tell apart by as few as will do."""
+
+    def classical(history: History) -> Hashable:
+        values = frozenset(item for item in history.values.items() if item[1])
+        return values, frozenset(history.wires), history.ones
+
+    return limited(
+        [
+            replace(first, amplitudes=amplitudes, values=dict(first.values))
+            for first, *others in grouped(live, classical)
+            for amplitudes in independent(np.stack([h.on(first.wires) for h in (first, *others)]))
+        ]
+    )

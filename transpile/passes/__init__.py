@@ -1,0 +1,1 @@
+"""The passes, in a folder for each stage of a pipeline."""

@@ -1,0 +1,1 @@
+"""Passes that turn a program into one- and two-qubit gates."""

@@ -1,0 +1,1 @@
+"""Counts, states and matrices, as text and as pictures."""
