@@ -10,12 +10,15 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-# Each of these folders of native/ becomes one module of ketway._native.
-foreach(module reader writer passes checker)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/${module}/*.cpp)
-  if(NOT sources)
-    continue()
-  endif()
+# The modules of ketway._native, and the folders of native/ that each is made of.
+set(reader ir/formats/qasm)
+set(writer ir/formats/lines)
+set(kernels transpile/target transpile/pipeline transpile/passes)
+set(checker transpile/verify)
+
+foreach(module reader writer kernels checker)
+  list(TRANSFORM ${module} REPLACE "(.+)" "native/\\1/*.cpp" OUTPUT_VARIABLE patterns)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
   nanobind_add_module(${module} NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
   target_include_directories(${module} PRIVATE native)
   target_link_libraries(${module} PRIVATE Threads::Threads)

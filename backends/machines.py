@@ -14,7 +14,7 @@ from urllib.parse import quote
 
 from ketway.backends.catalogue import AER, find_vendor, names_backend, split_backend
 from ketway.backends.home import home
-from ketway.backends.retry import patiently
+from ketway.backends.retry import with_retries
 from ketway.backends.vendor import Busy, Listing, Machine, Unanswered
 from ketway.ir.errors import KetwayError, KetwayWarning, plural
 from ketway.transpile.target.catalogue import find_device
@@ -48,7 +48,7 @@ class Description:
 
 def listings(vendor: str) -> list[Listing]:
     adapter = find_vendor(vendor)
-    return sorted(patiently(lambda: list(adapter.listings())), key=lambda each: each.name)
+    return sorted(with_retries(lambda: list(adapter.listings())), key=lambda each: each.name)
 
 
 def load_device(name_or_path: str | PathLike[str]) -> Device:
@@ -84,7 +84,7 @@ def describe(backend: str) -> Description:
 def describe_afresh(backend: str) -> Description:
     vendor, name = split_backend(backend)
     adapter = find_vendor(vendor)
-    machine, now = patiently(lambda: adapter.describe(name)), datetime.now(UTC)
+    machine, now = with_retries(lambda: adapter.describe(name)), datetime.now(UTC)
     with suppress(OSError):  # A cache that cannot be written costs only time.
         _write(_file(vendor, name), machine, now)
     return Description(machine, now)

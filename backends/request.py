@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ketway.backends.catalogue import AER, find_vendor, split_backend
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
-from ketway.ir.errors import KetwayError, KetwayWarning, Place, located
+from ketway.ir.errors import KetwayError, KetwayWarning, SourceLocation, located
 from ketway.ir.readout import with_measurements
 from ketway.ir.synthesis.expand import expand
 from ketway.transpile.compilation import Compilation
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Order:
+class Request:
     circuit: Circuit
     backend: str
     shots: int
@@ -42,7 +42,7 @@ class Order:
 
 @dataclass(frozen=True)
 class Plan:
-    order: Order
+    request: Request
     circuits: Sequence[Circuit]
     """One for each point: measured, and with plain operations only."""
     compilations: Sequence[Compilation] = ()
@@ -55,32 +55,34 @@ class Plan:
         return self.description.machine if self.description else None
 
 
-def make_plan(order: Order, programs: Sequence[Circuit], *, is_dry: bool = False) -> Plan:
-    """Compiles the order's program as it is bound at each point."""
-    if order.backend == AER and order.device is None:
-        with located(Place(order.circuit.name)):
-            return Plan(order, [with_measurements(expand(program)) for program in programs])
+def make_plan(request: Request, programs: Sequence[Circuit], *, is_dry: bool = False) -> Plan:
+    """Compiles the request's program as it is bound at each point."""
+    if request.backend == AER and request.device is None:
+        with located(SourceLocation(request.circuit.name)):
+            return Plan(request, [with_measurements(expand(program)) for program in programs])
     programs = [with_measurements(program) for program in programs]
-    if order.vendor != AER:
+    if request.vendor != AER:
         _check_results(programs[0])
-    description = _describe(order, is_dry)
+    description = _describe(request, is_dry)
     device = description.machine.device
-    if order.vendor == AER != order.backend and not (device.errors or device.coherence):
+    if request.vendor == AER != request.backend and not (device.errors or device.coherence):
         message = f"the device '{device.name}' has no calibration, so there is no noise"
         warnings.warn(message, KetwayWarning, stacklevel=2)
-    options = {"seed": order.seed or 0, **order.options}
+    options = {"seed": request.seed or 0, **request.options}
     compilations = [compile(each, device, **options) for each in programs]
-    return Plan(order, [each.circuit for each in compilations], compilations, options, description)
+    return Plan(
+        request, [each.circuit for each in compilations], compilations, options, description
+    )
 
 
-def _describe(order: Order, is_dry: bool) -> Description:
+def _describe(request: Request, is_dry: bool) -> Description:
     """Money is spent only on a machine as its vendor describes it now."""
     from ketway.backends.machines import describe, describe_afresh
 
-    vendor, name = split_backend(order.backend)
+    vendor, name = split_backend(request.backend)
     if vendor != AER and not is_dry:
-        return describe_afresh(order.backend)
-    description = describe(order.backend if order.device is None else order.device)
+        return describe_afresh(request.backend)
+    description = describe(request.backend if request.device is None else request.device)
     if vendor == AER or description.fetched:
         return description
     machine = find_vendor(vendor).describe_offline(name, description.machine.device)
@@ -90,7 +92,7 @@ def _describe(order: Order, is_dry: bool) -> Description:
 def _check_results(program: Circuit) -> None:
     if not program.bit_registers:
         hint = "A vendor's machine reports only global bit registers: measure into one."
-        raise KetwayError("the program would have no result", Place(program.name), hint)
+        raise KetwayError("the program would have no result", SourceLocation(program.name), hint)
     if names := [f"'{v.name}'" for v in program.variables if v.role == "output"]:
         message = f"a vendor's machine reports only bit registers, and not {', '.join(names)}"
         warnings.warn(message, KetwayWarning, stacklevel=2)

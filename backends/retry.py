@@ -40,7 +40,7 @@ def once(request: Callable[[], Answer]) -> Answer:
     raise Unanswered(f"the vendor's adapter failed with {kind}")
 
 
-def patiently(request: Callable[[], Answer]) -> Answer:
+def with_retries(request: Callable[[], Answer]) -> Answer:
     """Only for a request that does no harm if it is repeated."""
     for _ in islice(turns(), TRIES):
         try:

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from ketway.backends.vendor import Refused
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import bits_of
-from ketway.ir.errors import KetwayWarning, Place
+from ketway.ir.errors import KetwayWarning, SourceLocation
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Assign, Delay, Operation
-from ketway.ir.static import bit_sources, first_dynamic, without_first_resets, without_scopes
+from ketway.ir.static import bit_sources, first_dynamic, without_boxes, without_first_resets
 
 _WHOLE = 0.01
 """A number of shots this near to a whole one is off only because its probability was rounded."""
@@ -35,10 +35,10 @@ def static_program(circuit: Circuit, vendor: str, gates: Collection[str]) -> Sta
     """A compiled circuit without its barriers and its global phase. It may use only `gates`."""
 
     def refusal(what: str, op: Operation | None = None, hint: str = "") -> Refused:
-        place = getattr(op, "place", None) or Place(circuit.name)
+        place = getattr(op, "place", None) or SourceLocation(circuit.name)
         return Refused(f"ketway cannot send {what} to {vendor}", place, hint)
 
-    body = without_first_resets(without_scopes(circuit.body))
+    body = without_first_resets(without_boxes(circuit.body))
     if dynamic := first_dynamic(tuple(op for op in body if not isinstance(op, Assign))):
         raise refusal("anything but gates followed by measurements", dynamic)
     if delay := next((op for op in body if isinstance(op, Delay)), None):

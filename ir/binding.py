@@ -11,7 +11,7 @@ import numpy as np
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import FLOAT, Angle, Const, Expr, Value, Variable
-from ketway.ir.errors import KetwayError, Place, located, suggestion
+from ketway.ir.errors import KetwayError, SourceLocation, located, suggestion
 from ketway.ir.evaluate import convert, fold, fold_angle, wrap
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
@@ -36,7 +36,7 @@ def bind(circuit: Circuit, values: Mapping[str, Value]) -> Circuit:
     if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
         raise TypeError("values must be a dictionary from inputs' names, such as {'theta': 0.5}")
     inputs = {v.name: v for v in circuit.variables if v.role == "input"}
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         for name in values:
             if name not in inputs:
                 hint = suggestion(name, inputs) or "The program has no inputs."
@@ -53,7 +53,7 @@ def check_bound(circuit: Circuit) -> None:
         listed = ", ".join(f"'{name}'" for name in names[:5]) + (", ..." if names[5:] else "")
         subject = f"the inputs {listed} have" if names[1:] else f"the input {listed} has"
         hint = f"Give a value with '-p {names[0]}=VALUE', or with Circuit.bind."
-        raise KetwayError(f"{subject} no value", Place(circuit.name), hint)
+        raise KetwayError(f"{subject} no value", SourceLocation(circuit.name), hint)
 
 
 def substitute(block: Block, known: Known) -> Block:

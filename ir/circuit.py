@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ketway.ir.classical import Bit, Value, Variable
-from ketway.ir.errors import Place, plural
+from ketway.ir.errors import SourceLocation, plural
 from ketway.ir.operations import Block
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ class QubitRegister:
 
     name: str
     size: int | None
-    place: Place | None = field(default=None, compare=False, repr=False)
+    place: SourceLocation | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,4 +1,4 @@
-"""Counts a circuit's gates by multiplying through boxes and repeats, never by expanding them."""
+"""Counts a circuit's gates by multiplying through subroutines and repeats, without expanding."""
 
 from __future__ import annotations
 
@@ -9,19 +9,19 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.qiskit.recognise import as_circuit
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Gate, Step
 from ketway.ir.operations import (
     Ancilla,
     Block,
-    Box,
     Call,
     Conjugation,
     Measure,
     PauliRotation,
     Reset,
+    Subroutine,
     SymbolicGate,
     WireEvent,
     blocks_of,
@@ -54,12 +54,14 @@ _ANCILLA_PARTNERS = {"init0": "term0", "term0": "init0", "init1": "term1", "term
 
 
 def count(circuit: Circuit | QuantumCircuit) -> GateCounts:
-    """The size of a circuit as it is written, with its boxes multiplied through."""
+    """The size of a circuit as it is written, with its subroutines multiplied through."""
     circuit = as_circuit(circuit)
     try:
         tally = _Counter().block(circuit.body)
     except RecursionError:
-        raise KetwayError("gates are nested too deeply to count", Place(circuit.name)) from None
+        raise KetwayError(
+            "gates are nested too deeply to count", SourceLocation(circuit.name)
+        ) from None
     measurements, resets = tally.pop(_MEASURE, 0), tally.pop(_RESET, 0)
     by_name: Counter[str] = Counter()
     for kind, total in tally.items():
@@ -117,7 +119,7 @@ def _of_gate(gate: Gate) -> _Kind:
 
 class _Counter:
     def __init__(self) -> None:
-        self._boxes: dict[Box, Counter[_Kind]] = {}
+        self._subroutines: dict[Subroutine, Counter[_Kind]] = {}
 
     def block(self, block: Block) -> Counter[_Kind]:
         tally: Counter[_Kind] = Counter()
@@ -154,10 +156,14 @@ class _Counter:
             once, repeats = {_Kind(f"pow({call.power:g}) @ {target.name}", len(call.qubits)): 1}, 1
         elif isinstance(target, Gate):
             once = {_of_gate(target): 1}
-        elif isinstance(target, Box) and target.body is not None and target.role != "primitive":
-            if target not in self._boxes:
-                self._boxes[target] = self.block(target.body)
-            once = self._boxes[target]
+        elif (
+            isinstance(target, Subroutine)
+            and target.body is not None
+            and target.role != "primitive"
+        ):
+            if target not in self._subroutines:
+                self._subroutines[target] = self.block(target.body)
+            once = self._subroutines[target]
         else:
             once = {_Kind(target.name, len(call.qubits)): 1}
         for kind, total in once.items():

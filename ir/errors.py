@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class SourceLocation:
     """A position in a source. Lines and columns count characters from 1; 0 means unknown."""
 
     file: str
@@ -35,10 +35,10 @@ class KetwayError(Exception):
     """A fault in a program, a device or a job: what is wrong, where, and a way out."""
 
     message: str
-    place: Place | None
+    place: SourceLocation | None
     hint: str
 
-    def __init__(self, message: str, place: Place | None = None, hint: str = "") -> None:
+    def __init__(self, message: str, place: SourceLocation | None = None, hint: str = "") -> None:
         super().__init__(message, place, hint)
         self.message = message
         self.place = place
@@ -56,7 +56,7 @@ class KetwayWarning(UserWarning):
 
 
 @contextmanager
-def located(place: Place | None) -> Iterator[None]:
+def located(place: SourceLocation | None) -> Iterator[None]:
     """Gives `place` to any error raised inside that has none."""
     try:
         yield
@@ -75,7 +75,7 @@ def as_fault(error: Exception) -> KetwayError:
             return KetwayError("there is not enough memory")
         case OSError(strerror=str(reason)):
             return KetwayError(
-                reason.lower(), Place(str(error.filename)) if error.filename else None
+                reason.lower(), SourceLocation(str(error.filename)) if error.filename else None
             )
     return KetwayError(
         f"ketway itself failed: {type(error).__name__}: {error}",

@@ -223,7 +223,7 @@ _SX = _array([[1 + 1j, 1 - 1j], [1 - 1j, 1 + 1j]]) / 2
 _XX, _YY, _ZZ, _ZX = (_array(np.kron(a, b)) for a, b in [(_X, _X), (_Y, _Y), (_Z, _Z), (_Z, _X)])
 
 # fmt: off
-# The passes know the gates down to `ms` by code: keep their order as in native/passes/rows.h.
+# The passes know the gates down to `ms` by code: keep their order as in rows.h.
 _add("gphase", (0, 1), lambda a: _array([[np.exp(1j * a)]]), None)
 _add("u", (1, 3), _u_matrix, None, inverse=lambda theta, phi, lam: [_u(-theta, -lam, -phi)])
 _add("rx", (1, 1), _rotation(_X), lambda a: [_u(a, -pi / 2, pi / 2)], qasm="23", qir="rx__body")

@@ -14,7 +14,7 @@ from typing import Literal
 import numpy as np
 
 from ketway.ir.classical import Angle, Bit, Expr, Value, Variable
-from ketway.ir.errors import Place
+from ketway.ir.errors import SourceLocation
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Gate, Matrix
 
@@ -23,7 +23,7 @@ Qubits = tuple[int, ...]
 
 @dataclass(frozen=True, slots=True)
 class _Placed:
-    place: Place | None = field(default=None, kw_only=True, compare=False, repr=False)
+    place: SourceLocation | None = field(default=None, kw_only=True, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,7 +120,7 @@ class Jump(_Placed):
 
 
 @dataclass(frozen=True, slots=True)
-class Scope(_Placed):
+class Box(_Placed):
     """OpenQASM's `box`: gates are optimised inside it, and none moves in or out."""
 
     body: Block
@@ -128,7 +128,7 @@ class Scope(_Placed):
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Box:
+class Subroutine:
     """A named unitary on qubits 0 to `num_qubits` - 1, stored once however often it is called.
 
     An opaque gate has no body: it can be counted, but not compiled, written or run.
@@ -138,8 +138,8 @@ class Box:
     num_qubits: int
     parameters: tuple[Variable, ...]
     body: Block | None
-    role: Literal["definition", "subroutine", "primitive"] = "definition"
-    """A subroutine stays a call in output for no device. A primitive is counted as one gate."""
+    role: Literal["definition", "outlined", "primitive"] = "definition"
+    """An outlined one stays a call in output for no device. A primitive is counted as one gate."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -157,7 +157,7 @@ class Call(_Placed):
     An integer power repeats the target, or its inverse. Any other takes eigenphases in (-π, π].
     """
 
-    target: Gate | Box | MatrixGate
+    target: Gate | Subroutine | MatrixGate
     qubits: Qubits
     angles: tuple[Angle, ...] = ()
     controls: Qubits = ()
@@ -210,7 +210,7 @@ class WireEvent(_Placed):
 
 
 Structured = Call | PauliRotation | Conjugation | Ancilla | WireEvent
-Nested = If | While | Switch | Scope | Conjugation
+Nested = If | While | Switch | Box | Conjugation
 Operation = (
     GateRun | SymbolicGate | Measure | Reset | Barrier | Delay | Note | Assign | Jump
     | Nested | Structured
@@ -219,11 +219,11 @@ Block = tuple[Operation, ...]
 
 
 def blocks_of(op: Operation) -> tuple[Block, ...]:
-    """The blocks directly inside an operation. A box's body is not inside its calls."""
+    """The blocks directly inside an operation. A subroutine's body is not inside its calls."""
     match op:
         case If():
             return op.then, op.otherwise
-        case While() | Scope():
+        case While() | Box():
             return (op.body,)
         case Switch():
             return *(body for _, body in op.cases), op.default
@@ -237,7 +237,7 @@ def map_blocks(op: Operation, rewrite: Callable[[Block], Block]) -> Operation:
     match op:
         case If():
             return replace(op, then=rewrite(op.then), otherwise=rewrite(op.otherwise))
-        case While() | Scope():
+        case While() | Box():
             return replace(op, body=rewrite(op.body))
         case Switch():
             cases = tuple((labels, rewrite(body)) for labels, body in op.cases)
@@ -287,7 +287,7 @@ def relabel(op: Operation, wires: Sequence[int]) -> Operation:
             return op.on(wires)
         case Assign() | Jump():
             return op
-        case If() | While() | Switch() | Scope() | Conjugation():
+        case If() | While() | Switch() | Box() | Conjugation():
             return map_blocks(op, lambda block: tuple(relabel(inner, wires) for inner in block))
         case Call():
             op = replace(op, controls=tuple(wires[q] for q in op.controls))

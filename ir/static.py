@@ -11,12 +11,12 @@ from ketway.ir.operations import (
     Assign,
     Barrier,
     Block,
+    Box,
     Delay,
     Measure,
     Note,
     Operation,
     Reset,
-    Scope,
     map_blocks,
     qubits_of,
 )
@@ -25,13 +25,11 @@ _Source = int | None | Assign
 """A measured qubit, nowhere (the bit is 0), or an assignment that does more than copy."""
 
 
-def without_scopes(block: Block) -> Block:
+def without_boxes(block: Block) -> Block:
     """The block with the body of each `box` in its place."""
 
     def opened(op: Operation) -> Block:
-        return (
-            without_scopes(op.body) if isinstance(op, Scope) else (map_blocks(op, without_scopes),)
-        )
+        return without_boxes(op.body) if isinstance(op, Box) else (map_blocks(op, without_boxes),)
 
     return tuple(inner for op in block for inner in opened(op))
 

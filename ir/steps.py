@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from ketway.ir.classical import Angle, Expr
-from ketway.ir.errors import Place
+from ketway.ir.errors import SourceLocation
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Rule, Step
 from ketway.ir.operations import Block, Operation, SymbolicGate, tidy
@@ -48,7 +48,7 @@ def steps_of(op: GateRun | SymbolicGate) -> list[Step]:
 
 
 def as_operations(
-    steps: Iterable[Step], place: Place | None = None
+    steps: Iterable[Step], place: SourceLocation | None = None
 ) -> Iterator[GateRun | SymbolicGate]:
     for numeric, group in groupby(steps, lambda step: is_numeric(step.angles)):
         if numeric:

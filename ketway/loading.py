@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
-from ketway.ir.errors import KetwayError, KetwayWarning, Place
+from ketway.ir.errors import KetwayError, KetwayWarning, SourceLocation
 from ketway.ir.formats.qasm.read.program import check_qasm, read_qasm
 from ketway.ir.formats.qir.recognise import is_qir
 from ketway.ir.formats.quipper.recognise import is_quipper
@@ -43,7 +43,9 @@ def load_bound(path: str, entry: str | None, parameters: Mapping[str, Value]) ->
 
         file, function = script
         if function and entry not in (None, function):
-            raise KetwayError(f"two entries are named, '{function}' and '{entry}'", Place(file))
+            raise KetwayError(
+                f"two entries are named, '{function}' and '{entry}'", SourceLocation(file)
+            )
         return read_script(file, function or entry, parameters)
     return loads_bound(read_program(path), path, entry, parameters)
 
@@ -134,7 +136,7 @@ def _refuse_other_files(content: str | bytes, name: str) -> None:
     else:
         return
     hint = "Save the circuit with qiskit.qasm3.dump, or name one in a Python file: 'FILE.py:NAME'."
-    raise KetwayError(f"{kind} cannot be read", Place(name), hint)
+    raise KetwayError(f"{kind} cannot be read", SourceLocation(name), hint)
 
 
 def _read(content: str | bytes, name: str, entry: str | None = None) -> Circuit:
@@ -145,7 +147,9 @@ def _read(content: str | bytes, name: str, entry: str | None = None) -> Circuit:
 
         return read_qml(Source.of(content, name), entry).circuit
     if entry is not None:
-        raise KetwayError(f"this is one program, so it has no entry '{entry}'", Place(name))
+        raise KetwayError(
+            f"this is one program, so it has no entry '{entry}'", SourceLocation(name)
+        )
     if language == "apl":
         from ketway.languages.quapl.script.read import read_apl
 

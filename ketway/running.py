@@ -13,14 +13,14 @@ from ketway.backends.catalogue import AER
 from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
-from ketway.ir.errors import Place, located
+from ketway.ir.errors import SourceLocation, located
 from ketway.ir.formats.qiskit.recognise import as_circuit
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
     from ketway.backends.jobs.job import Job
-    from ketway.backends.request import Order, Plan
+    from ketway.backends.request import Plan, Request
 
 DEFAULT_SHOTS = 1000
 MAX_SHOTS = 10_000_000
@@ -53,10 +53,10 @@ def run(
     Raises:
         KetwayError: For an unbound input, a fault at run time, or a simulation that is too large.
     """
-    order = _order(circuit, backend, shots, seed, options)
-    if order.vendor != AER:
+    request = _request(circuit, backend, shots, seed, options)
+    if request.vendor != AER:
         return submit(circuit, backend, shots=shots, seed=seed, **options).result()
-    return simulate_here(plan(order))[0]
+    return simulate_here(plan(request))[0]
 
 
 def submit(
@@ -77,34 +77,36 @@ def submit(
     """
     from ketway.backends.jobs.create import earlier_job, payloads_of, record_job
 
-    order = _order(circuit, backend, shots, seed, {"verify": True, **options}, key, sweep)
-    job = earlier_job(order)
+    request = _request(circuit, backend, shots, seed, {"verify": True, **options}, key, sweep)
+    job = earlier_job(request)
     if job is None:
-        planned = plan(order)
+        planned = plan(request)
         job = record_job(planned, payloads_of(planned))
     job.resume()
     return job
 
 
-def plan(order: Order, *, is_dry: bool = False) -> Plan:
+def plan(request: Request, *, is_dry: bool = False) -> Plan:
     from ketway.backends.request import make_plan
 
-    programs = [order.circuit.bind(point) for point in order.sweep or ()] or [order.circuit]
+    programs = [request.circuit.bind(point) for point in request.sweep or ()] or [request.circuit]
     for program in programs:
         check_bound(program)
-        _check_assertions(program, order.seed)
-    return make_plan(order, programs, is_dry=is_dry)
+        _check_assertions(program, request.seed)
+    return make_plan(request, programs, is_dry=is_dry)
 
 
 def simulate_here(planned: Plan) -> list[Result]:
     from ketway.backends.aer.backend import run_on_aer
 
-    order = planned.order
-    noise = planned.machine.device if planned.machine and order.backend != AER else None
-    seeds = (None if order.seed is None else order.seed + n for n in range(len(planned.circuits)))
-    with located(Place(order.circuit.name)):
+    request = planned.request
+    noise = planned.machine.device if planned.machine and request.backend != AER else None
+    seeds = (
+        None if request.seed is None else request.seed + n for n in range(len(planned.circuits))
+    )
+    with located(SourceLocation(request.circuit.name)):
         return [
-            run_on_aer(circuit, order.backend, noise, shots=order.shots, seed=seed)
+            run_on_aer(circuit, request.backend, noise, shots=request.shots, seed=seed)
             for circuit, seed in zip(planned.circuits, seeds, strict=True)
         ]
 
@@ -113,7 +115,7 @@ def is_key(text: str) -> bool:
     return bool(text.strip()) and text.isprintable()
 
 
-def _order(
+def _request(
     circuit: Circuit | QuantumCircuit,
     backend: str,
     shots: int,
@@ -121,8 +123,8 @@ def _order(
     options: Mapping[str, object],
     key: str | None = None,
     sweep: Iterable[Mapping[str, Value]] | None = None,
-) -> Order:
-    from ketway.backends.request import Order
+) -> Request:
+    from ketway.backends.request import Request
 
     if not isinstance(backend, str):
         kind = type(backend).__name__
@@ -139,7 +141,7 @@ def _order(
         raise ValueError(f"key must be a line of text, not {key!r}")
     if points == []:
         raise ValueError("sweep must have at least one point")
-    return Order(as_circuit(circuit), backend, shots, seed, key, points, options=_plain(options))
+    return Request(as_circuit(circuit), backend, shots, seed, key, points, options=_plain(options))
 
 
 def _plain(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -152,5 +154,5 @@ def _check_assertions(circuit: Circuit, seed: int | None) -> None:
     if circuit.signature:
         from ketway.simulating import follow_one_shot
 
-        with located(Place(circuit.name)):
+        with located(SourceLocation(circuit.name)):
             follow_one_shot(circuit, seed)

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, get_args
 from ketway.ir.circuit import Circuit, signature_of
 from ketway.ir.classical import Bit as Stored
 from ketway.ir.classical import Expr
-from ketway.ir.errors import KetwayError, KetwayWarning, Place, located
+from ketway.ir.errors import KetwayError, KetwayWarning, SourceLocation, located
 from ketway.ir.evaluate import evaluate, store
 from ketway.ir.formats.qiskit.recognise import as_circuit
-from ketway.ir.operations import Ancilla, Block, Box, Call, Conjugation, WireEvent, walk
+from ketway.ir.operations import Ancilla, Block, Call, Conjugation, Subroutine, WireEvent, walk
 from ketway.languages.builder.data import as_boolean, qinit
 from ketway.languages.builder.functions import name_arguments, outputs_of, place_of
 from ketway.languages.builder.tape import Shared, Tape
@@ -50,7 +50,7 @@ def simulate(
     stepper = Stepper(method, seed)
     if not callable(program):
         circuit = as_circuit(program)
-        with located(Place(circuit.name)):
+        with located(SourceLocation(circuit.name)):
             return _circuit(circuit, [as_boolean(leaf) for leaf in leaves(inputs)], stepper)
 
     def answer(block: Block, width: int, test: Expr) -> bool:
@@ -111,7 +111,7 @@ def follow_one_shot(circuit: Circuit, seed: int | None) -> None:
     warnings.warn(message, KetwayWarning, stacklevel=4)
 
 
-def _asserts(block: Block, seen: set[Box], *, is_undone: bool = False) -> bool:
+def _asserts(block: Block, seen: set[Subroutine], *, is_undone: bool = False) -> bool:
     """Whether something may be asserted. An initialisation asserts when it is undone."""
     for op in walk(block):
         match op:
@@ -121,7 +121,7 @@ def _asserts(block: Block, seen: set[Box], *, is_undone: bool = False) -> bool:
                 return True
             case Conjugation() if not is_undone and _asserts(op.compute, seen, is_undone=True):
                 return True
-            case Call(Box() as box) if box not in seen:
+            case Call(Subroutine() as box) if box not in seen:
                 seen.add(box)
                 if _asserts(box.body or (), seen, is_undone=True):
                     return True

@@ -14,7 +14,7 @@ from typing import Any
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
-from ketway.ir.errors import KetwayError, Place, suggestion
+from ketway.ir.errors import KetwayError, SourceLocation, suggestion
 from ketway.ir.formats.qiskit.recognise import as_circuit, is_qiskit
 from ketway.ir.formats.source import Source
 from ketway.languages.algebra import Unitary
@@ -39,16 +39,20 @@ def read_script(path: str, entry: str | None, parameters: Mapping[str, Value]) -
         found = _entry(vars(module), entry, source)
         rest = dict(parameters)
         if inspect.isfunction(found):
-            place = as_if_at(Place(path), lambda: place_of(found))
+            place = as_if_at(SourceLocation(path), lambda: place_of(found))
             circuit: Circuit | None = as_if_at(place, lambda: _built(found, rest))
         else:
-            circuit = as_if_at(Place(path), lambda: _as_circuit(found))
+            circuit = as_if_at(SourceLocation(path), lambda: _as_circuit(found))
     if circuit is None:
-        raise KetwayError(f"'{entry}' is not a function, a circuit or a unitary", Place(path))
+        raise KetwayError(
+            f"'{entry}' is not a function, a circuit or a unitary", SourceLocation(path)
+        )
     known = [v.name for v in circuit.variables if v.role == "input"]
     if inspect.isfunction(found) and (stray := [name for name in rest if name not in known]):
         hint = suggestion(stray[0], {*known, *inspect.signature(found).parameters})
-        raise KetwayError(f"'{entry}' has no argument or input '{stray[0]}'", Place(path), hint)
+        raise KetwayError(
+            f"'{entry}' has no argument or input '{stray[0]}'", SourceLocation(path), hint
+        )
     return circuit.bind(rest) if rest else circuit
 
 
@@ -68,7 +72,7 @@ def _as_a_script(module: types.ModuleType, source: Source) -> Iterator[None]:
         file = error.filename or source.name
         text = source.text if file == source.name else ""
         raise KetwayError(
-            error.msg, Place(file, error.lineno or 0, error.offset or 0, text)
+            error.msg, SourceLocation(file, error.lineno or 0, error.offset or 0, text)
         ) from None
     except (Exception, SystemExit) as error:
         raise KetwayError(f"{type(error).__name__}: {error}", _place(error, source.name)) from error
@@ -76,9 +80,9 @@ def _as_a_script(module: types.ModuleType, source: Source) -> Iterator[None]:
         sys.path.remove(folder)
 
 
-def _place(error: BaseException, file: str) -> Place:
+def _place(error: BaseException, file: str) -> SourceLocation:
     """The innermost line of the file that the error passed through."""
-    place, trace = Place(file), error.__traceback__
+    place, trace = SourceLocation(file), error.__traceback__
     while trace:
         if trace.tb_frame.f_code.co_filename == file:
             place = place_in(trace.tb_frame.f_code, trace.tb_lasti)
@@ -93,7 +97,7 @@ def _entry(names: Mapping[str, Any], entry: str, source: Source) -> Any:
         hint = f"Name a function or a circuit as in '{path}:NAME'. {suggestion(entry, own)}".strip()
         if not own and "__main__" in source.text:
             hint += "\nWhat stands under 'if __name__ == \"__main__\"' is not run."
-        raise KetwayError(f"there is no '{entry}' in this file", Place(path), hint)
+        raise KetwayError(f"there is no '{entry}' in this file", SourceLocation(path), hint)
     return names[entry]
 
 

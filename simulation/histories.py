@@ -21,13 +21,13 @@ from ketway.ir.gates import Matrix
 from ketway.ir.operations import (
     Assign,
     Block,
+    Box,
     If,
     Jump,
     Measure,
     Operation,
     Qubits,
     Reset,
-    Scope,
     Switch,
     SymbolicGate,
     While,
@@ -159,7 +159,7 @@ class _Runner:
             case Jump():
                 jumped[op.kind] += live
                 return []
-            case Scope():
+            case Box():
                 return self.block(op.body, live, jumped)
         return live
 

@@ -1,4 +1,4 @@
-"""Takes one shot of a circuit as it was written, boxes and all, and checks its assertions."""
+"""Takes one shot of a circuit as it was written, subroutines and all, and checks its assertions."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ from ketway.ir.operations import (
     PauliRotation,
     Qubits,
     Reset,
-    Scope,
+    Subroutine,
     Switch,
     SymbolicGate,
     While,
@@ -47,7 +47,7 @@ from ketway.simulation.tableau import Tableau
 
 Method = Literal["classical", "clifford", "general"]
 Controls = tuple[tuple[int, bool], ...]
-Target = Gate | Box | MatrixGate
+Target = Gate | Subroutine | MatrixGate
 
 _NEGLIGIBLE_CHANCE = 1e-9
 _WORK_OF_A_GATE = 1_000
@@ -138,8 +138,8 @@ class Stepper:
             case PauliRotation():
                 local = tuple(range(len(op.qubits)))
                 body = PauliRotation(op.paulis, local, float(evaluate(op.angle, self.values)))
-                box = Box(f"r{op.paulis.lower()}", len(local), (), (body,))
-                self._gate(box, tuple(wires[q] for q in op.qubits), (), controls)
+                subroutine = Subroutine(f"r{op.paulis.lower()}", len(local), (), (body,))
+                self._gate(subroutine, tuple(wires[q] for q in op.qubits), (), controls)
             case Conjugation():
                 self._block(op.compute, wires, ())
                 self._block(op.action, wires, controls)
@@ -173,7 +173,7 @@ class Stepper:
                 return self._block(op.chosen(evaluate(op.condition, self.values)), wires, controls)
             case Switch():
                 return self._block(op.chosen(evaluate(op.value, self.values)), wires, controls)
-            case Scope():
+            case Box():
                 return self._block(op.body, wires, controls)
             case While():
                 self._loop(op, wires)
@@ -214,8 +214,8 @@ class Stepper:
         controls = (*outer, *zip((wires[q] for q in call.controls), states_of(call), strict=True))
         qubits = tuple(wires[q] for q in call.qubits)
         angles = tuple(float(evaluate(angle, self.values)) for angle in call.angles)
-        is_plain = isinstance(target, Box) and not angles and power == int(power)
-        if not isinstance(target, Box) or not is_plain or target.body is None:
+        is_plain = isinstance(target, Subroutine) and not angles and power == int(power)
+        if not isinstance(target, Subroutine) or not is_plain or target.body is None:
             self._gate(target, qubits, angles, controls, power)
             return
         body = target.body if power > 0 else self._inverse(target.body)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit, Layout, Ports, counts_key
-from ketway.ir.errors import KetwayError, Place, located
+from ketway.ir.errors import KetwayError, SourceLocation, located
 from ketway.ir.formats.qiskit.recognise import as_circuit
 from ketway.ir.gates import Matrix
 from ketway.ir.operations import Measure, Qubits, Reset, qubits_of, walk
@@ -53,7 +53,7 @@ def state(
     There is one branch, with its exact phase, unless the circuit measures or discards something.
     """
     circuit = as_circuit(circuit)
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         ports = ports_of(circuit, (), outputs)
         _check_fits("state", len(ports.outputs) + len(ports.garbage))
         branches = []
@@ -68,7 +68,7 @@ def state(
 def unitary(circuit: Circuit | QuantumCircuit) -> Matrix:
     """The matrix of a circuit that measures nothing, on all its qubits, global phase included."""
     circuit = as_circuit(circuit)
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         for op in walk(circuit.body):
             if isinstance(op, Measure | Reset):
                 raise KetwayError(
@@ -97,7 +97,7 @@ def isometry(
     That is the garbage qubits and then, if the circuit measures, qubits that number its histories.
     """
     circuit = as_circuit(circuit)
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         ports = ports_of(circuit, inputs, outputs)
         _check_fits("isometry", sum(map(len, (ports.inputs, ports.outputs, ports.garbage))))
         ends = _ends(circuit, ports)
@@ -119,7 +119,7 @@ def channel(
     Other qubits start in |0> and are traced out, and so are the results of measurements.
     """
     circuit = as_circuit(circuit)
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         ports = ports_of(circuit, inputs, outputs)
         width = len(ports.inputs) + len(ports.outputs)
         _check_fits("channel", max(2 * width, width + len(ports.garbage)))

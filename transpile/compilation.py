@@ -7,12 +7,12 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
-from ketway._native import passes
+from ketway._native import kernels
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.counts import count
 from ketway.ir.gate_run import GateRun
-from ketway.ir.operations import Block, Box, Call, SymbolicGate, walk
-from ketway.ir.synthesis.subroutines import subroutines
+from ketway.ir.operations import Block, Call, Subroutine, SymbolicGate, walk
+from ketway.ir.synthesis.subroutines import needed_subroutines
 from ketway.transpile.target.device import Device
 from ketway.transpile.target.fidelity import total_loss
 from ketway.transpile.verify.certificate import Proof
@@ -46,10 +46,10 @@ class Compilation:
 
     @cached_property
     def two_qubit_depth(self) -> int:
-        """The most two-qubit gates on any path. A box's call is as deep on all its qubits."""
-        depths: dict[Box, int] = {}
-        for box in subroutines(self.circuit.body):
-            depths[box] = _depth(box.body or (), box.num_qubits, depths)
+        """The most two-qubit gates on any path. A call is as deep on all its qubits."""
+        depths: dict[Subroutine, int] = {}
+        for subroutine in needed_subroutines(self.circuit.body):
+            depths[subroutine] = _depth(subroutine.body or (), subroutine.num_qubits, depths)
         return _depth(self.circuit.body, self.circuit.num_qubits, depths)
 
     @cached_property
@@ -78,16 +78,16 @@ class Compilation:
         return for_notebook(self.circuit, headline(self))
 
 
-def _depth(body: Block, num_qubits: int, boxes: dict[Box, int]) -> int:
+def _depth(body: Block, num_qubits: int, subroutines: dict[Subroutine, int]) -> int:
     clocks = [0] * num_qubits
     for op in walk(body):
         if isinstance(op, GateRun):
-            clocks = passes.advance_clocks(op.columns, clocks)
+            clocks = kernels.advance_clocks(op.columns, clocks)
             continue
         if isinstance(op, SymbolicGate) and len(op.qubits) == 2:
             depth = 1
-        elif isinstance(op, Call) and isinstance(op.target, Box):
-            depth = boxes[op.target] * abs(int(op.power))
+        elif isinstance(op, Call) and isinstance(op.target, Subroutine):
+            depth = subroutines[op.target] * abs(int(op.power))
         else:
             continue
         end = max(clocks[qubit] for qubit in op.qubits) + depth

@@ -28,7 +28,7 @@ from ketway.transpile.target.fidelity import total_loss
 from ketway.transpile.target.gate_set import gate_set_of
 from ketway.transpile.target.noise import is_uneven
 from ketway.transpile.target.region import choose_region
-from ketway.transpile.verify.certificate import Claim, Evidence
+from ketway.transpile.verify.certificate import Certificate, Claim
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -67,12 +67,12 @@ def compile(
     if not device and not verify and calls_subroutines(circuit.body):
         return compile_outline(circuit, partial(compile, effort=effort, seed=seed, tolerance=0))
     settings = Settings(int(effort), int(seed), tolerance, assume_zero, verify)
-    result, claim, evidence = compile_with_evidence(circuit, device, settings)
+    result, claim, certificate = compile_with_certificate(circuit, device, settings)
     if not verify:
         return result
     from ketway.transpile.verify.proof import prove
 
-    return replace(result, proof=prove(claim, evidence))
+    return replace(result, proof=prove(claim, certificate))
 
 
 def _as_device(device: object) -> Device | None:
@@ -86,10 +86,10 @@ def _as_device(device: object) -> Device | None:
     )
 
 
-def compile_with_evidence(
+def compile_with_certificate(
     circuit: Circuit, device: Device | None, settings: Settings
-) -> tuple[Compilation, Claim, Evidence]:
-    """The evidence has no blocks unless the settings say to verify."""
+) -> tuple[Compilation, Claim, Certificate]:
+    """The certificate has no blocks unless the settings say to verify."""
     tries = [_compile_as_it_is(circuit, device, settings, circuit.num_qubits)]
     if device and settings.effort and not circuit.physical:
         # The plain circuit compiled, so a fault here is only that the wider one does not fit.
@@ -112,7 +112,7 @@ def _best(results: Sequence[Compilation], device: Device | None) -> int:
 
 def _compile_as_it_is(
     circuit: Circuit, device: Device | None, settings: Settings, own_qubits: int
-) -> tuple[Compilation, Claim, Evidence]:
+) -> tuple[Compilation, Claim, Certificate]:
     """Qubits past `own_qubits` are ancillas: the proof has them, but the layouts do not."""
     gates = gate_set_of(device)
     circuit = expand(circuit)
@@ -131,7 +131,7 @@ def _compile_as_it_is(
     if own_qubits < circuit.num_qubits:
         own = Layout(layout.initial[:own_qubits], layout.final[:own_qubits])
         result = replace(result, circuit=replace(result.circuit, layout=own), _layout=own)
-    return result, claim, Evidence(region.qubits, *compiler.split, tuple(compiler.evidence))
+    return result, claim, Certificate(region.qubits, *compiler.split, tuple(compiler.certificate))
 
 
 def _compile(

@@ -26,7 +26,7 @@ from ketway.ir.formats.qiskit.write_classical import Symbols
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
 from ketway.ir.operations import Block, Delay, Reset, walk
-from ketway.ir.static import first_dynamic, without_scopes
+from ketway.ir.static import first_dynamic, without_boxes
 from ketway.simulation.shots import Outcome
 from ketway.transpile.target.device import Device
 
@@ -38,7 +38,7 @@ def simulate_with_noise(
     circuit: Circuit, device: Device, *, shots: int, seed: int
 ) -> tuple[str, list[Outcome]]:
     """The method, and how the shots ended."""
-    circuit, sites = compacted(circuit, effects(without_scopes(circuit.body), keeps_delays=True))
+    circuit, sites = compacted(circuit, effects(without_boxes(circuit.body), keeps_delays=True))
     for op in walk(circuit.body):
         if not (isinstance(op, GateRun | Delay) or aer_runs(op)):
             message = "noise cannot be simulated with loops, switches or arithmetic"

@@ -29,7 +29,7 @@ from ketway.ir.operations import (
     tidy,
     walk,
 )
-from ketway.ir.static import without_first_resets, without_scopes
+from ketway.ir.static import without_boxes, without_first_resets
 
 _NEGLIGIBLE_AMPLITUDE = 1e-15
 
@@ -43,7 +43,7 @@ def aer_runs(op: Operation) -> bool:
 
 def essentials(circuit: Circuit) -> Circuit:
     """Only the qubits in use, and only what changes the state, with one qubit to a measurement."""
-    body = _without_idle_qubits(without_first_resets(effects(without_scopes(circuit.body))))
+    body = _without_idle_qubits(without_first_resets(effects(without_boxes(circuit.body))))
     return compacted(circuit, body)[0]
 
 

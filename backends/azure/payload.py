@@ -11,21 +11,21 @@ from typing import Any
 from ketway.backends.azure.targets import BASE, provider_of
 from ketway.backends.vendor import Refused
 from ketway.ir.circuit import Circuit
-from ketway.ir.errors import Place
+from ketway.ir.errors import SourceLocation
 from ketway.ir.formats.qir.write_base import Obstacle, plan_base
 from ketway.ir.operations import Barrier, Block, While, map_blocks, tidy, walk
-from ketway.ir.static import without_scopes
+from ketway.ir.static import without_boxes
 
 RESULT_FORMAT = "microsoft.quantum-results.v2"
 
 
 def qir_for(circuit: Circuit, target: str, profile: str) -> str:
     """Text with typed pointers and no barriers, as Microsoft's own tools send."""
-    circuit = replace(circuit, body=_without_barriers(without_scopes(circuit.body)))
+    circuit = replace(circuit, body=_without_barriers(without_boxes(circuit.body)))
 
-    def refusal(what: str, place: Place | None) -> Refused:
+    def refusal(what: str, place: SourceLocation | None) -> Refused:
         message = f"{target} takes QIR's {profile} profile, which cannot express {what}"
-        return Refused(message, place or Place(circuit.name))
+        return Refused(message, place or SourceLocation(circuit.name))
 
     if profile == BASE:
         circuit = replace(circuit, variables=circuit.bit_registers)  # It can record nothing else.

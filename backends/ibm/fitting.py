@@ -10,7 +10,7 @@ from ketway.backends.vendor import Refused
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Bit, Type, Variable, bits_of, negated, reads
 from ketway.ir.conditions import is_among
-from ketway.ir.errors import Place
+from ketway.ir.errors import SourceLocation
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
     Assign,
@@ -27,7 +27,7 @@ from ketway.ir.operations import (
     walk,
     writes,
 )
-from ketway.ir.static import bit_sources, first_dynamic, without_first_resets, without_scopes
+from ketway.ir.static import bit_sources, first_dynamic, without_boxes, without_first_resets
 
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
@@ -37,14 +37,16 @@ Fitted = tuple[Circuit, list[Bit | None]]
 
 def fit(circuit: Circuit, notes: Mapping[str, Any]) -> Fitted:
     """`notes` are those of the `Machine`."""
-    body = _fit_block(without_scopes(circuit.body), notes)  # To IBM, a box asks for twirling.
+    body = _fit_block(without_boxes(circuit.body), notes)  # To IBM, a box asks for twirling.
     circuit = _with_plain_names(replace(circuit, body=body, layout=None))
     if static := _without_copies(circuit):
         return static
     written = _written(circuit.body)
     bits = [bit if bit in written else None for bit in _outcome_bits(circuit)]
     if not any(bits):
-        raise Refused("the program measures nothing into its bit registers", Place(circuit.name))
+        raise Refused(
+            "the program measures nothing into its bit registers", SourceLocation(circuit.name)
+        )
     return circuit, bits
 
 
@@ -54,7 +56,7 @@ def _fit_block(block: Block, notes: Mapping[str, Any]) -> Block:
 
 
 def _fit_operation(op: Operation, notes: Mapping[str, Any]) -> Block:
-    def refusal(what: str, place: Place | None) -> Refused:
+    def refusal(what: str, place: SourceLocation | None) -> Refused:
         return Refused(f"{notes['backend']} cannot run {what} that depends on a measurement", place)
 
     has = notes["control_flow"]
@@ -101,7 +103,7 @@ def _with_plain_names(circuit: Circuit) -> Circuit:
             return names[node]
         if isinstance(node, tuple):
             return tuple(map(renamed, node))
-        if not is_dataclass(node) or isinstance(node, (type, GateRun, Place)):
+        if not is_dataclass(node) or isinstance(node, (type, GateRun, SourceLocation)):
             return node
         return replace(node, **{f.name: renamed(getattr(node, f.name)) for f in fields(node)})
 

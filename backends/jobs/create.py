@@ -14,33 +14,33 @@ from ketway.backends.catalogue import AER, find_vendor
 from ketway.backends.home import home
 from ketway.backends.jobs.job import Job
 from ketway.backends.jobs.ledger import Entry, Ledger, Record
-from ketway.backends.request import Order, Plan
+from ketway.backends.request import Plan, Request
 from ketway.backends.vendor import Machine, Payload, Vendor
 from ketway.ir.circuit import Circuit
 from ketway.ir.counts import count
-from ketway.ir.errors import KetwayError, Place, located, plural
+from ketway.ir.errors import KetwayError, SourceLocation, located, plural
 from ketway.ir.formats.lines import one_line
 from ketway.transpile.target.device_text import device_text
 
 MAX_TASKS = 1000
 
 
-def earlier_job(order: Order) -> Job | None:
-    """The job that has the order's key, if that was for the same thing. If not, it is a fault."""
+def earlier_job(request: Request) -> Job | None:
+    """The job that has the request's key, if that was for the same thing. If not, it is a fault."""
     ledger = Ledger(home())
-    first = ledger.entry_with_key(order.key) if order.key else None
+    first = ledger.entry_with_key(request.key) if request.key else None
     if not first:
         return None
     record = ledger.record(first.id)
     sameness = {
-        "another program": record.program == order.circuit.to_qasm3(),
-        "another sweep": record.sweep == order.sweep,
-        f"the backend {first.backend}": first.backend == order.backend,
-        plural(first.shots, "shot"): first.shots == order.shots,
+        "another program": record.program == request.circuit.to_qasm3(),
+        "another sweep": record.sweep == request.sweep,
+        f"the backend {first.backend}": first.backend == request.backend,
+        plural(first.shots, "shot"): first.shots == request.shots,
     }
     if differences := [what for what, is_same in sameness.items() if not is_same]:
         raise KetwayError(
-            f"the key '{order.key}' belongs to job {first.id}, with {' and '.join(differences)}",
+            f"the key '{request.key}' belongs to job {first.id}, with {' and '.join(differences)}",
             hint="Nothing was sent. A new job needs a new key.",
         )
     return Job(first.id)
@@ -48,13 +48,15 @@ def earlier_job(order: Order) -> Job | None:
 
 def payloads_of(plan: Plan) -> list[list[Payload]]:
     """Each point's payloads, which keep within the machine's limits."""
-    order = plan.order
-    if not plan.machine or order.vendor == AER:
-        return [[Payload(key=_key(), shots=order.shots, body=c.to_qasm3())] for c in plan.circuits]
-    vendor, parts = find_vendor(order.vendor), split_shots(order.shots, plan.machine)
+    request = plan.request
+    if not plan.machine or request.vendor == AER:
+        return [
+            [Payload(key=_key(), shots=request.shots, body=c.to_qasm3())] for c in plan.circuits
+        ]
+    vendor, parts = find_vendor(request.vendor), split_shots(request.shots, plan.machine)
     if (tasks := len(parts) * len(plan.circuits)) > MAX_TASKS:
         raise KetwayError(f"the job needs {tasks:,} tasks, and the limit is {MAX_TASKS:,}")
-    with located(Place(order.circuit.name)):
+    with located(SourceLocation(request.circuit.name)):
         return [_write(vendor, circuit, plan.machine, parts) for circuit in plan.circuits]
 
 
@@ -73,27 +75,27 @@ def split_shots(shots: int, machine: Machine) -> list[int]:
 
 def record_job(plan: Plan, payloads: Sequence[Sequence[Payload]]) -> Job:
     """Puts the job in the ledger, and sends nothing. Of two with one key, the first is returned."""
-    order, circuit = plan.order, plan.circuits[0]
-    is_local = order.vendor == AER
-    packages = ("qiskit", "qiskit-aer") if is_local else find_vendor(order.vendor).packages
+    request, circuit = plan.request, plan.circuits[0]
+    is_local = request.vendor == AER
+    packages = ("qiskit", "qiskit-aer") if is_local else find_vendor(request.vendor).packages
     seed = secrets.randbits(62) if is_local else 0
     record = Record(
-        source=order.source,
-        program=order.circuit.to_qasm3(),
-        sweep=order.sweep,
+        source=request.source,
+        program=request.circuit.to_qasm3(),
+        sweep=request.sweep,
         registers=[register.type.bits for register in circuit.bit_registers],
         outputs=[variable.name for variable in circuit.variables if variable.role == "output"],
         device=device_text(plan.machine.device) if plan.machine else None,
-        seed=seed if order.seed is None else order.seed,
+        seed=seed if request.seed is None else request.seed,
         options=plan.options,
         compilations=[compilation.report() for compilation in plan.compilations],
         versions=_versions(["ketway", *packages]),
     )
     now = datetime.now(UTC).isoformat(timespec="seconds")
-    name = one_line(order.circuit.name)
-    entry = Entry(secrets.token_hex(6), order.key, now, name, order.backend, order.shots)
+    name = one_line(request.circuit.name)
+    entry = Entry(secrets.token_hex(6), request.key, now, name, request.backend, request.shots)
     job = Ledger(home()).add(entry, record, payloads, "queued" if is_local else "unsent")
-    return (job != entry.id and earlier_job(order)) or Job(job)
+    return (job != entry.id and earlier_job(request)) or Job(job)
 
 
 def _write(vendor: Vendor, circuit: Circuit, machine: Machine, parts: list[int]) -> list[Payload]:

@@ -17,7 +17,7 @@ from datetime import datetime, timedelta
 from itertools import islice
 
 from ketway.backends.jobs.ledger import UNDELIVERED, UNDER_WAY, Entry, Ledger, Task
-from ketway.backends.retry import TRIES, once, patiently, turns
+from ketway.backends.retry import TRIES, once, turns, with_retries
 from ketway.backends.vendor import Busy, Payload, Refused, Unanswered, Vendor
 from ketway.ir.errors import KetwayError
 
@@ -25,7 +25,7 @@ _CLOCK_SKEW = timedelta(days=1)
 _SILENCES_OF_AN_OUTAGE = 3
 
 
-class Courier:
+class Dispatcher:
     def __init__(self, ledger: Ledger, entry: Entry, vendor: Vendor) -> None:
         self._ledger, self._job, self._vendor = ledger, entry.id, vendor
         self._since = datetime.fromisoformat(entry.created) - _CLOCK_SKEW
@@ -83,7 +83,7 @@ class Courier:
         raise fault
 
     def _find(self, task: Task, payload: Payload) -> bool:
-        vendor_id = patiently(lambda: self._vendor.find(payload, self._since))
+        vendor_id = with_retries(lambda: self._vendor.find(payload, self._since))
         if vendor_id is not None:
             self._ledger.move(task, "queued", vendor_id=vendor_id)
         return vendor_id is not None
@@ -96,15 +96,15 @@ class Courier:
 
     def _follow(self, task: Task) -> None:
         if self._poll(task) and self._is_cancelled():
-            patiently(lambda: self._vendor.cancel(task.vendor_id))
+            with_retries(lambda: self._vendor.cancel(task.vendor_id))
             self._poll(task)
 
     def _poll(self, task: Task) -> bool:
         """Returns whether the task is still under way."""
-        status = patiently(lambda: self._vendor.status(task.vendor_id))
+        status = with_retries(lambda: self._vendor.status(task.vendor_id))
         state, result = status.state or task.state, None
         if state == "done":
-            result = patiently(lambda: self._vendor.fetch(task.vendor_id))
+            result = with_retries(lambda: self._vendor.fetch(task.vendor_id))
         if (state, status.detail) != (task.state, task.detail):
             self._ledger.move(task, state, status.detail, result=result)
         return state in UNDER_WAY

@@ -11,7 +11,7 @@ from math import inf
 from ketway.backends.backend import Result
 from ketway.backends.catalogue import AER, find_vendor
 from ketway.backends.home import home
-from ketway.backends.jobs.dispatch import Courier
+from ketway.backends.jobs.dispatch import Dispatcher
 from ketway.backends.jobs.ledger import UNDELIVERED, UNDER_WAY, Ledger, Task, TaskState
 from ketway.backends.jobs.local import Local
 from ketway.backends.jobs.results import merged, simulated
@@ -140,10 +140,10 @@ class Job:
         return find_vendor(self._vendor_name)
 
     @cached_property
-    def _carrier(self) -> Courier | Local:
+    def _carrier(self) -> Dispatcher | Local:
         if self._vendor_name == AER:
             return Local(self._ledger, self._entry)
-        return Courier(self._ledger, self._entry, self._vendor)
+        return Dispatcher(self._ledger, self._entry, self._vendor)
 
     def _last_state(self) -> TaskState:
         return state_of(self._ledger.tasks(self.id))

@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 
 from ketway.backends.vendor import Payload, State
 from ketway.ir.classical import Value
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.lines import one_line
 
 SCHEMA_VERSION = 1
@@ -229,7 +229,7 @@ class Ledger:
         if (version := _version(db)) > SCHEMA_VERSION:
             raise KetwayError(
                 f"the ledger has schema version {version}, and ketway reads up to {SCHEMA_VERSION}",
-                Place(str(self._file)),
+                SourceLocation(str(self._file)),
                 "Upgrade ketway.",
             )
 
@@ -241,7 +241,7 @@ class Ledger:
             reason = getattr(error, "strerror", None) or str(error)
             raise KetwayError(
                 f"cannot use the ledger: {reason[:1].lower()}{reason[1:]}",
-                Place(str(self._file)),
+                SourceLocation(str(self._file)),
                 "Check that its disk has room, and that the file can be written.",
             ) from None
 

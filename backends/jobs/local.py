@@ -14,7 +14,7 @@ _workers: dict[str, subprocess.Popen[bytes]] = {}
 
 
 class Local:
-    """Does for `aer` what `Courier` does for a vendor. A simulation is free, so it is repeated."""
+    """The `Dispatcher` of `aer`. A simulation is free, so one that was cut short is repeated."""
 
     def __init__(self, ledger: Ledger, entry: Entry) -> None:
         self._ledger, self._job = ledger, entry.id

@@ -12,7 +12,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import BinaryIO
 
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 
 STANDARD_STREAM = "-"
 
@@ -73,7 +73,7 @@ class Destination:
         except BrokenPipeError:
             raise
         except OSError as error:
-            place = Place("<stdout>" if self.name == STANDARD_STREAM else self.name)
+            place = SourceLocation("<stdout>" if self.name == STANDARD_STREAM else self.name)
             raise KetwayError(f"cannot write: {str(error.strerror).lower()}", place) from None
 
 

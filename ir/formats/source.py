@@ -8,7 +8,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 
 MAX_FILE_BYTES = 512 * 2**20
 
@@ -53,10 +53,10 @@ class Source:
     def read(path: str | os.PathLike[str]) -> Source:
         return Source.of(read_bytes(path), os.fspath(path))
 
-    def place(self, offset: int) -> Place:
+    def place(self, offset: int) -> SourceLocation:
         """The place of `text[offset]`."""
         column = offset - self.text.rfind("\n", 0, offset)
-        return Place(self.name, self.text.count("\n", 0, offset) + 1, column, self.text)
+        return SourceLocation(self.name, self.text.count("\n", 0, offset) + 1, column, self.text)
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -68,7 +68,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
             return read_stream(stream, name)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
-        raise KetwayError(f"cannot read the file: {reason.lower()}", Place(name)) from None
+        raise KetwayError(f"cannot read the file: {reason.lower()}", SourceLocation(name)) from None
 
 
 def read_stream(stream: BinaryIO, name: str) -> bytes:
@@ -84,7 +84,7 @@ def read_stream(stream: BinaryIO, name: str) -> bytes:
 def check_size(size: int, name: str) -> None:
     if size > MAX_FILE_BYTES:
         limit = MAX_FILE_BYTES // 2**20
-        raise KetwayError(f"the file is larger than the limit of {limit} MiB", Place(name))
+        raise KetwayError(f"the file is larger than the limit of {limit} MiB", SourceLocation(name))
 
 
 def decode(data: bytes) -> str:
@@ -103,7 +103,7 @@ def decode(data: bytes) -> str:
         return data.decode(errors="surrogateescape").translate(legacy)
 
 
-def stray_character(character: str, place: Place) -> KetwayError:
+def stray_character(character: str, place: SourceLocation) -> KetwayError:
     """The error for a character that a language has no use for, with what to type instead."""
     name = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
     shown = f"'{character}' ({name})" if character.isprintable() else name

@@ -14,7 +14,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ketway.ir.errors import KetwayError, Place, suggestion
+from ketway.ir.errors import KetwayError, SourceLocation, suggestion
 from ketway.ir.formats.source import Source
 
 KeyPath = tuple[str | int, ...]
@@ -44,10 +44,14 @@ class Entry:
         return ".".join(part for part in self.path if isinstance(part, str))
 
     @property
-    def place(self) -> Place:
+    def place(self) -> SourceLocation:
         """The start of a list's item, or of the key of any other value."""
         offset = next((at for path, at in _positions(self.text) if path == self.path), None)
-        return Place(self.file) if offset is None else Source(self.file, self.text).place(offset)
+        return (
+            SourceLocation(self.file)
+            if offset is None
+            else Source(self.file, self.text).place(offset)
+        )
 
     def fault(self, message: str, hint: str = "") -> KetwayError:
         return KetwayError(message, self.place, hint)
@@ -100,7 +104,7 @@ def parse_toml(text: str, file: str, examples: Mapping[str, str]) -> Entry:
     except ValueError as error:
         raise _syntax_error(str(error), text, file) from None
     except RecursionError:
-        raise KetwayError("lists or tables are nested too deeply", Place(file)) from None
+        raise KetwayError("lists or tables are nested too deeply", SourceLocation(file)) from None
 
 
 def _syntax_error(report: str, text: str, file: str) -> KetwayError:
@@ -115,7 +119,7 @@ def _syntax_error(report: str, text: str, file: str) -> KetwayError:
     elif message == "Invalid value" and found.isalpha():
         hint = 'Text needs double quotes, as in "all".'
     message = f"this is not valid TOML: {message[0].lower()}{message[1:]}"
-    return KetwayError(message, Place(file, line, column, text), hint)
+    return KetwayError(message, SourceLocation(file, line, column, text), hint)
 
 
 def _positions(text: str) -> Iterator[tuple[KeyPath, int]]:

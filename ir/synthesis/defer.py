@@ -22,7 +22,7 @@ from ketway.ir.classical import (
     reads,
     variable_of,
 )
-from ketway.ir.errors import KetwayError, Place, located
+from ketway.ir.errors import KetwayError, SourceLocation, located
 from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun, starts
 from ketway.ir.gates import BY_CODE, Rule
 from ketway.ir.operations import (
@@ -38,7 +38,7 @@ from ketway.ir.operations import (
     Note,
     Operation,
     Reset,
-    Scope,
+    Subroutine,
     Switch,
     SymbolicGate,
     While,
@@ -83,7 +83,7 @@ def defer_measurements(circuit: Circuit, target: str) -> Circuit:
     body = circuit.body
     end = max((i + 1 for i, op in enumerate(body) if _acts(op)), default=0)
     mover = _Mover(target)
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         gates = tuple(mover.without_measurements(body[:end]))
         deferred = tuple(mover.deferred)
         tuple(mover.without_measurements(body[end:]))  # These stay, but may not measure twice.
@@ -96,7 +96,7 @@ def _with_controls(circuit: Circuit, target: str) -> Circuit:
     circuit = expand(circuit)
     if not any(map(_is_feed_forward, walk(circuit.body))):
         return circuit
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         body = tidy(_Controls(target).block(circuit.body, _ALWAYS))
     return _without_idle_locals(replace(circuit, body=body))
 
@@ -105,7 +105,7 @@ def _disturbed(op: Operation) -> set[int]:
     """The qubits whose value, were it measured, the operation might change."""
     if isinstance(op, Reset):
         return set(op.qubits)
-    if isinstance(op, Call) and isinstance(op.target, Box):
+    if isinstance(op, Call) and isinstance(op.target, Subroutine):
         return {op.qubits[wire] for inner in op.target.body or () for wire in _disturbed(inner)}
     if isinstance(op, SymbolicGate):
         return {qubit for i, qubit in enumerate(op.qubits) if _disturbs()[op.gate.code, i]}
@@ -136,7 +136,7 @@ def _is_feed_forward(op: Operation) -> bool:
 
 
 def _acts(op: Operation) -> bool:
-    return isinstance(op, GateRun | SymbolicGate | Call | Reset | Delay | Scope)
+    return isinstance(op, GateRun | SymbolicGate | Call | Reset | Delay | Box)
 
 
 def _line(op: Operation) -> str:
@@ -169,7 +169,7 @@ class _Controls:
                 return []
             case While() | Jump():
                 raise self._lack("a loop that is decided while the program runs")
-            case Scope():
+            case Box():
                 return [replace(op, body=tidy(self.block(op.body, guard)))]
             case SymbolicGate() if _is_feed_forward(op):
                 return self._for_each_angle(op, guard)
@@ -237,8 +237,8 @@ class _Controls:
             op = op.substitute(_WITHOUT_PHASE)
         local = np.zeros(max(qubits, default=-1) + 1, np.int32)
         local[qubits] = range(len(qubits))
-        box = Box("branch", len(qubits), (), (relabel(op, local.tolist()),))
-        yield Call(box, tuple(qubits), (), tuple(states), tuple(states.values()))
+        subroutine = Subroutine("branch", len(qubits), (), (relabel(op, local.tolist()),))
+        yield Call(subroutine, tuple(qubits), (), tuple(states), tuple(states.values()))
 
     def _measure(self, op: Measure) -> None:
         for qubit, bit in zip(op.qubits, op.bits, strict=True):
@@ -273,7 +273,7 @@ class _Mover:
                 self._check_unmeasured(_disturbed(op), fate + _line(op))
             if isinstance(op, Measure | Assign):
                 self.deferred.append(op)
-            elif isinstance(op, Scope):
+            elif isinstance(op, Box):
                 yield replace(op, body=tidy(self.without_measurements(op.body)))
             else:
                 yield op

@@ -15,7 +15,7 @@ import numpy as np
 from ketway.ir.binding import substitute
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import FLOAT, Angle, Cast, Const, Expr, Variable, reads
-from ketway.ir.errors import KetwayError, Place, located
+from ketway.ir.errors import KetwayError, SourceLocation, located
 from ketway.ir.evaluate import fold, fold_angle
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Gate, Matrix, Step
@@ -34,8 +34,8 @@ from ketway.ir.operations import (
     Operation,
     PauliRotation,
     Qubits,
-    Scope,
     Structured,
+    Subroutine,
     Switch,
     SymbolicGate,
     WireEvent,
@@ -58,7 +58,7 @@ from ketway.ir.synthesis.expansion_limits import (
 from ketway.ir.synthesis.matrices import matrix_of
 from ketway.ir.synthesis.powers import ROTATIONS, matrix_power, rotation_power
 
-_Unitary = GateRun | SymbolicGate | Structured | Barrier | Delay | Note | Scope | If | Switch
+_Unitary = GateRun | SymbolicGate | Structured | Barrier | Delay | Note | Box | If | Switch
 _ORDER_OF_FIXED_GATES = 8
 """Every table gate without angles is the identity when repeated so many times."""
 _CACHED_CALLS = 1 << 12
@@ -77,7 +77,7 @@ def expand(circuit: Circuit) -> Circuit:
     if not any(isinstance(op, Structured) for op in walk(circuit.body)):
         return circuit
     lendable = qubits_of(circuit.body) if circuit.physical else range(circuit.num_qubits)
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         try:
             sizes = Sizes()
             sizes.of_block(circuit.body)
@@ -146,14 +146,14 @@ class _Frame:
                 return [*compute, *self.block(op.action, controls), *inverse(compute)]
             case Measure():
                 self._lendable.difference_update(op.qubits)
-            case Scope():
+            case Box():
                 inside = _Frame(self._calls, self._lendable & qubits_of(op.body))
                 self._lendable -= qubits_of(o for o in walk(op.body) if isinstance(o, Measure))
                 return [replace(op, body=inside.block(op.body, controls))]
         return [map_blocks(op, lambda block: self.block(block, controls))]
 
     def _gates(
-        self, steps: list[Step], controls: Qubits, place: Place | None = None
+        self, steps: list[Step], controls: Qubits, place: SourceLocation | None = None
     ) -> Iterator[Operation]:
         spare = tuple(sorted(self._lendable.difference(controls))) if controls else ()
         made = controlled(steps, controls, spare)
@@ -262,15 +262,15 @@ def _fixed_power(step: Step, power: int) -> list[Step]:
     return [step] * power if 2 * power <= order else backwards * (order - power)
 
 
-def _body(box: Box, call: Call) -> Block:
-    """The box's body on the call's qubits and angles."""
-    if box.body is None:
+def _body(subroutine: Subroutine, call: Call) -> Block:
+    """The subroutine's body on the call's qubits and angles."""
+    if subroutine.body is None:
         raise KetwayError(
-            f"'{box.name}' is opaque: with no definition, it cannot be compiled or run",
+            f"'{subroutine.name}' is opaque: with no definition, it cannot be compiled or run",
             hint="Define it in terms of other gates.",
         )
-    known = {p: _argument(p, a) for p, a in zip(box.parameters, call.angles, strict=True)}
-    body = substitute(box.body, known) if known else box.body
+    known = {p: _argument(p, a) for p, a in zip(subroutine.parameters, call.angles, strict=True)}
+    body = substitute(subroutine.body, known) if known else subroutine.body
     return tuple(relabel(op, call.qubits) for op in body) if call.controls else body
 
 

@@ -9,11 +9,11 @@ from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun
 from ketway.ir.gates import Gate
 from ketway.ir.operations import (
     Block,
-    Box,
     Call,
     Conjugation,
     Operation,
     PauliRotation,
+    Subroutine,
     SymbolicGate,
     blocks_of,
 )
@@ -44,7 +44,7 @@ class Sizes:
     """Measures structure without expanding it, and raises at the operation that passes a limit."""
 
     def __init__(self) -> None:
-        self._boxes: dict[Box, Size] = {}
+        self._subroutines: dict[Subroutine, Size] = {}
 
     def of_block(self, block: Block) -> Size:
         gates = calls = controls = 0
@@ -59,14 +59,14 @@ class Sizes:
 
     def of_call(self, call: Call) -> Size:
         target = call.target
-        if isinstance(target, Box):
-            if target not in self._boxes:
-                self._boxes[target] = self.of_block(target.body or ())
-            gates, calls, controls = self._boxes[target]
+        if isinstance(target, Subroutine):
+            if target not in self._subroutines:
+                self._subroutines[target] = self.of_block(target.body or ())
+            gates, calls, controls = self._subroutines[target]
         else:
             gates, calls = 1, 0
             controls = max(0, target.num_qubits - 1) if isinstance(target, Gate) else 0
-        is_repeated = isinstance(target, Box) and not is_raised_as_matrix(call)
+        is_repeated = isinstance(target, Subroutine) and not is_raised_as_matrix(call)
         repeats = abs(int(call.power)) if is_repeated else 1
         return Size(gates * repeats, calls + 1, controls + len(call.controls))
 

@@ -6,14 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ketway.ir.classical import Angle, Expr, Variable, reads
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Step
 from ketway.ir.operations import (
     Ancilla,
     Barrier,
     Block,
-    Box,
     Call,
     Conjugation,
     If,
@@ -21,6 +20,7 @@ from ketway.ir.operations import (
     Operation,
     PauliRotation,
     Qubits,
+    Subroutine,
     SymbolicGate,
     map_blocks,
     qubits_of,
@@ -40,7 +40,7 @@ def states_of(call: Call) -> States:
 
 
 def controlled_gate(
-    step: Step, controls: Qubits, states: States, place: Place | None = None
+    step: Step, controls: Qubits, states: States, place: SourceLocation | None = None
 ) -> Step | Call:
     """A gate of the table if there is one with these controls, and else a call."""
     if not controls:
@@ -65,7 +65,9 @@ def as_block(items: Iterable[Step | Operation]) -> Block:
     return tidy([*block, *as_operations(steps)])
 
 
-def controlled(block: Block, controls: Qubits, states: States, place: Place | None = None) -> Block:
+def controlled(
+    block: Block, controls: Qubits, states: States, place: SourceLocation | None = None
+) -> Block:
     """A unitary block, where `controls` are in `states`. Conjugations control their action only.
 
     Ancillas are initialised and ended whatever the controls hold.
@@ -120,7 +122,7 @@ def inverted(block: Block) -> Block:
     return tidy(new for op in reversed(block) for new in undone(op))
 
 
-def repeated(block: Block, times: int, place: Place | None = None) -> Block:
+def repeated(block: Block, times: int, place: SourceLocation | None = None) -> Block:
     """A unitary block so many times, stored once."""
     if times == 1 or not block:
         return block
@@ -129,8 +131,8 @@ def repeated(block: Block, times: int, place: Place | None = None) -> Block:
     if len(block) == 1 and isinstance(call := block[0], Call) and isinstance(call.power, int):
         return (replace(call, power=call.power * times),)
     body, wires = compacted(block)
-    box = subroutine("repeated", len(wires), body)
-    return (Call(box, wires, box.parameters, power=times, place=place),)
+    subroutine = as_subroutine("repeated", len(wires), body)
+    return (Call(subroutine, wires, subroutine.parameters, power=times, place=place),)
 
 
 def compacted(block: Block) -> tuple[Block, Qubits]:
@@ -142,11 +144,11 @@ def compacted(block: Block) -> tuple[Block, Qubits]:
     return tuple(relabel(op, local) for op in block), wires
 
 
-def subroutine(name: str, num_qubits: int, body: Block) -> Box:
-    """A box whose parameters are the inputs that its angles read, to be passed on as they are."""
+def as_subroutine(name: str, num_qubits: int, body: Block) -> Subroutine:
+    """A subroutine whose parameters are the inputs that its angles read, passed on as they are."""
     angles = (angle for op in walk(body) for angle in _angles_of(op) if isinstance(angle, Expr))
     inputs = dict.fromkeys(v for angle in angles for v in reads(angle) if isinstance(v, Variable))
-    return Box(name, num_qubits, tuple(inputs), body, "subroutine")
+    return Subroutine(name, num_qubits, tuple(inputs), body, "outlined")
 
 
 def _angles_of(op: Operation) -> tuple[Angle, ...]:

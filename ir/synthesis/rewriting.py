@@ -1,4 +1,4 @@
-"""Rewrites a circuit gate by gate, keeping its structure: each box is rewritten once."""
+"""Rewrites a circuit gate by gate, keeping its structure: each subroutine is rewritten once."""
 
 from __future__ import annotations
 
@@ -9,16 +9,16 @@ from typing import NamedTuple
 from ketway.ir.binding import substitute
 from ketway.ir.circuit import Circuit, Ports, signature_of
 from ketway.ir.classical import FLOAT, Const, Expr
-from ketway.ir.errors import Place, located
+from ketway.ir.errors import SourceLocation, located
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Gate, Rule, Step
 from ketway.ir.operations import (
     Block,
-    Box,
     Call,
     Operation,
     PauliRotation,
     Qubits,
+    Subroutine,
     SymbolicGate,
     map_blocks,
     qubits_of,
@@ -58,7 +58,7 @@ def rewritten(circuit: Circuit, rule: GateRule, *, keeps: frozenset[str] | None 
             Runs are then rewritten a column at a time.
     """
     frame = _Frame(_Rewriter(rule, keeps), circuit.num_qubits)
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         result = replace(circuit, body=frame.block(circuit.body))
     if frame.peak == circuit.num_qubits:
         return result
@@ -70,42 +70,44 @@ def rewritten(circuit: Circuit, rule: GateRule, *, keeps: frozenset[str] | None 
     return replace(result, num_qubits=frame.peak, ports=ports, qubit_registers=())
 
 
-def is_box_call(op: Operation) -> bool:
-    """Whether this repeats a box that stands for several gates."""
-    if not isinstance(op, Call) or not isinstance(box := op.target, Box):
+def is_subroutine_call(op: Operation) -> bool:
+    """Whether this repeats a subroutine that stands for several gates."""
+    if not isinstance(op, Call) or not isinstance(subroutine := op.target, Subroutine):
         return False
-    return box.body is not None and box.role != "primitive" and op.power == int(op.power)
+    return (
+        subroutine.body is not None and subroutine.role != "primitive" and op.power == int(op.power)
+    )
 
 
 class Specialiser:
-    """Moves the controls of calls, and their angles where those are numbers, into their boxes."""
+    """Moves the controls of calls, and their numeric angles, into their subroutines."""
 
     def __init__(self) -> None:
-        self._boxes: dict[object, Box] = {}
+        self._subroutines: dict[object, Subroutine] = {}
 
     def plain(self, call: Call) -> Call:
-        box, states = call.target, states_of(call)
+        subroutine, states = call.target, states_of(call)
         numbers = call.angles if is_numeric(call.angles) else ()
-        if not isinstance(box, Box) or not (states or numbers):
+        if not isinstance(subroutine, Subroutine) or not (states or numbers):
             return call
-        if (key := (box, states, numbers)) not in self._boxes:
+        if (key := (subroutine, states, numbers)) not in self._subroutines:
             values = (Const(a, FLOAT) for a in numbers if not isinstance(a, Expr))
-            known = dict(zip(box.parameters, values, strict=False))
-            wires = range(len(states), len(states) + box.num_qubits)
-            body = tuple(relabel(op, wires) for op in substitute(box.body or (), known))
-            self._boxes[key] = Box(
-                f"c_{box.name}" if states else box.name,
+            known = dict(zip(subroutine.parameters, values, strict=False))
+            wires = range(len(states), len(states) + subroutine.num_qubits)
+            body = tuple(relabel(op, wires) for op in substitute(subroutine.body or (), known))
+            self._subroutines[key] = Subroutine(
+                f"c_{subroutine.name}" if states else subroutine.name,
                 wires.stop,
-                () if numbers else box.parameters,
+                () if numbers else subroutine.parameters,
                 controlled(body, tuple(range(len(states))), states),
-                box.role,
+                subroutine.role,
             )
         qubits, angles = (*call.controls, *call.qubits), () if numbers else call.angles
-        return Call(self._boxes[key], qubits, angles, power=call.power, place=call.place)
+        return Call(self._subroutines[key], qubits, angles, power=call.power, place=call.place)
 
 
 def as_table_gates(op: Call | PauliRotation) -> Block:
-    """A call that is not of a box, or a Pauli rotation, as table gates under its controls."""
+    """A Pauli rotation, or a call of no subroutine, as table gates under its controls."""
     local = tuple(range(len(op.qubits)))
     if isinstance(op, PauliRotation):
         bare: Operation = replace(op, qubits=local)
@@ -122,15 +124,15 @@ class _Rewriter:
         self.rule = rule
         self.keeps = keeps
         self.specialiser = Specialiser()
-        self._boxes: dict[Box, Box] = {}
+        self._subroutines: dict[Subroutine, Subroutine] = {}
         self._templates: dict[str, Rule | None] = {}
 
-    def box(self, box: Box) -> Box:
-        if box not in self._boxes:
-            frame = _Frame(self, box.num_qubits)
-            body = frame.block(box.body or ())
-            self._boxes[box] = replace(box, num_qubits=frame.peak, body=body)
-        return self._boxes[box]
+    def subroutine(self, subroutine: Subroutine) -> Subroutine:
+        if subroutine not in self._subroutines:
+            frame = _Frame(self, subroutine.num_qubits)
+            body = frame.block(subroutine.body or ())
+            self._subroutines[subroutine] = replace(subroutine, num_qubits=frame.peak, body=body)
+        return self._subroutines[subroutine]
 
     def template(self, name: str) -> Rule | None:
         """The rule's answer for a gate without angles, if it is plain gates on the same wires."""
@@ -145,7 +147,7 @@ class _Rewriter:
 
 
 class _Frame:
-    """Rewrites the body of one circuit or box, which grows from `width` wires to `peak`."""
+    """Rewrites the body of one circuit or subroutine, which grows from `width` wires to `peak`."""
 
     def __init__(self, rewriter: _Rewriter, width: int) -> None:
         self._rewriter = rewriter
@@ -157,7 +159,7 @@ class _Frame:
     def _operation(self, op: Operation) -> Iterator[Step | Operation]:
         if isinstance(op, GateRun):
             yield from self._run(op)
-        elif isinstance(op, Call) and is_box_call(op):
+        elif isinstance(op, Call) and is_subroutine_call(op):
             yield self._call(self._rewriter.specialiser.plain(op))
         elif isinstance(op, Call) and isinstance(op.target, Gate) and op.power == 1:
             step = Step(op.target.name, op.qubits, op.angles)
@@ -182,7 +184,9 @@ class _Frame:
         for step in steps_of(run):
             yield from [step] if step.name in (keeps or ()) else self._gate(ControlledGate.of(step))
 
-    def _gate(self, gate: ControlledGate, place: Place | None = None) -> list[Step | Operation]:
+    def _gate(
+        self, gate: ControlledGate, place: SourceLocation | None = None
+    ) -> list[Step | Operation]:
         with located(place):
             items = list(self._rewriter.rule(gate, self._width))
         used = qubits_of(item for item in items if not isinstance(item, Step))
@@ -190,8 +194,10 @@ class _Frame:
         return items
 
     def _call(self, call: Call) -> Call:
-        assert isinstance(call.target, Box)
-        box = self._rewriter.box(call.target)
-        extra = range(self._width, self._width + box.num_qubits - len(call.qubits))
+        assert isinstance(call.target, Subroutine)
+        subroutine = self._rewriter.subroutine(call.target)
+        extra = range(self._width, self._width + subroutine.num_qubits - len(call.qubits))
         self.peak = max(self.peak, extra.stop)
-        return replace(call, target=box, qubits=(*call.qubits, *extra) if extra else call.qubits)
+        return replace(
+            call, target=subroutine, qubits=(*call.qubits, *extra) if extra else call.qubits
+        )

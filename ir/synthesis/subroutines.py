@@ -7,14 +7,14 @@ from dataclasses import replace
 from itertools import groupby
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.errors import Place, located
+from ketway.ir.errors import SourceLocation, located
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
     Block,
-    Box,
     Call,
     Conjugation,
     Operation,
+    Subroutine,
     map_blocks,
     tidy,
     walk,
@@ -22,13 +22,18 @@ from ketway.ir.operations import (
 from ketway.ir.synthesis.expand import expand
 from ketway.ir.synthesis.expansion_limits import check_size
 from ketway.ir.synthesis.modifiers import inverted
-from ketway.ir.synthesis.rewriting import Specialiser, is_box_call
+from ketway.ir.synthesis.rewriting import Specialiser, is_subroutine_call
 
 
-def subroutine_of(op: Operation) -> Box | None:
+def subroutine_of(op: Operation) -> Subroutine | None:
     """The subroutine that an operation calls, if the call can stay one."""
-    if isinstance(op, Call) and isinstance(op.target, Box) and is_box_call(op) and op.qubits:
-        return op.target if op.target.role == "subroutine" else None
+    if (
+        isinstance(op, Call)
+        and isinstance(op.target, Subroutine)
+        and is_subroutine_call(op)
+        and op.qubits
+    ):
+        return op.target if op.target.role == "outlined" else None
     return None
 
 
@@ -36,15 +41,15 @@ def calls_subroutines(block: Block) -> bool:
     return any(map(subroutine_of, walk(block)))
 
 
-def subroutines(block: Block) -> list[Box]:
+def needed_subroutines(block: Block) -> list[Subroutine]:
     """Every subroutine that a block needs, each after those that it calls."""
-    found: dict[Box, None] = {}
+    found: dict[Subroutine, None] = {}
 
     def visit(body: Block) -> None:
-        for box in filter(None, map(subroutine_of, walk(body))):
-            if box not in found:
-                visit(box.body or ())
-                found[box] = None
+        for subroutine in filter(None, map(subroutine_of, walk(body))):
+            if subroutine not in found:
+                visit(subroutine.body or ())
+                found[subroutine] = None
 
     visit(block)
     return list(found)
@@ -58,8 +63,11 @@ def outlined(circuit: Circuit, improve: Callable[[Block], Block] = tuple) -> Cir
     """
     if not calls_subroutines(circuit.body):
         return expand(circuit)
-    with located(Place(circuit.name)):
-        bodies = [circuit.body, *(box.body or () for box in subroutines(circuit.body))]
+    with located(SourceLocation(circuit.name)):
+        bodies = [
+            circuit.body,
+            *(subroutine.body or () for subroutine in needed_subroutines(circuit.body)),
+        ]
         check_size(sum(_operands(op) for body in bodies for op in walk(body)))
         outliner = _Outliner(circuit.name, improve)
         return replace(circuit, body=outliner.block(circuit.body, circuit.num_qubits))
@@ -74,7 +82,7 @@ class _Outliner:
         self._name = name
         self._improve = improve
         self._specialiser = Specialiser()
-        self._boxes: dict[Box, Box] = {}
+        self._subroutines: dict[Subroutine, Subroutine] = {}
 
     def block(self, block: Block, width: int) -> Block:
         result: list[Operation] = []
@@ -89,11 +97,13 @@ class _Outliner:
         if not isinstance(op, Call):
             return map_blocks(op, lambda inner: self.block(inner, width))
         call = self._specialiser.plain(op)
-        box = call.target
-        assert isinstance(box, Box)
-        if box not in self._boxes:
-            self._boxes[box] = replace(box, body=self.block(box.body or (), box.num_qubits))
-        return replace(call, target=self._boxes[box])
+        subroutine = call.target
+        assert isinstance(subroutine, Subroutine)
+        if subroutine not in self._subroutines:
+            self._subroutines[subroutine] = replace(
+                subroutine, body=self.block(subroutine.body or (), subroutine.num_qubits)
+            )
+        return replace(call, target=self._subroutines[subroutine])
 
 
 def _opened(block: Block) -> Iterator[Operation]:

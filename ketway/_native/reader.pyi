@@ -58,4 +58,4 @@ class GateSet:
         sweep: tuple[str, int, int, int, int] | None,
         /,
     ) -> tuple[Columns, list[tuple[int, int, int, int]], float, int]:
-        """The fields of `Expansion` in native/reader/gate_set.h."""
+        """The fields of `Expansion` in native/ir/formats/qasm/gate_set.h."""

@@ -11,7 +11,7 @@ import click
 from ketway.cli.completion import files
 from ketway.cli.messages import reporting
 from ketway.cli.options import examples
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 
 _FILE_NAME = "ketway.toml"
 
@@ -54,7 +54,9 @@ def build(
     file = project / _FILE_NAME if project.is_dir() else project
     if not file.is_file():
         raise KetwayError(
-            "there is no such file", Place(str(file)), "'ketway build --help' shows a small one."
+            "there is no such file",
+            SourceLocation(str(file)),
+            "'ketway build --help' shows a small one.",
         )
     cache = None if no_cache else Cache(home() / "cache" / "build", read_only=check)
     # Errors are reported in there too, since their paths start there.

@@ -10,7 +10,7 @@ from pathlib import Path
 from ketway.cli.github import add_summary
 from ketway.cli.messages import say, say_error, say_warning, working
 from ketway.cli.output import print_table
-from ketway.ir.errors import KetwayError, Place, as_fault, plural
+from ketway.ir.errors import KetwayError, SourceLocation, as_fault, plural
 from ketway.project.cache import Cache
 from ketway.project.folder import OutputFolder
 from ketway.project.plan import Artefact, plan
@@ -85,7 +85,7 @@ def _over_budget(products: Mapping[Artefact, Product], out: Path) -> Iterator[Ke
                 yield KetwayError(
                     f"{figure} is {product.figures[figure]:,} in {out / artefact.file}, "
                     f"over the budget of {budget.value:,}",
-                    Place(artefact.program.path),
+                    SourceLocation(artefact.program.path),
                     f"The budget is set at {budget.place}.",
                 )
 

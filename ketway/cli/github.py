@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Literal
 
-from ketway.ir.errors import Place
+from ketway.ir.errors import SourceLocation
 from ketway.ir.formats.lines import one_line
 
 _IN_MESSAGES = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
@@ -21,7 +21,7 @@ def in_actions() -> bool:
     return os.environ.get("GITHUB_ACTIONS") == "true"
 
 
-def annotation(level: Literal["error", "warning"], text: str, place: Place | None) -> str:
+def annotation(level: Literal["error", "warning"], text: str, place: SourceLocation | None) -> str:
     """One line, so that nothing which `text` quotes can be taken for a command."""
     properties: dict[str, object] = {}
     if place and (file := _in_workspace(place.file)):

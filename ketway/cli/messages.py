@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from ketway.cli.github import annotation, in_actions
-from ketway.ir.errors import KetwayError, KetwayWarning, Place, as_fault
+from ketway.ir.errors import KetwayError, KetwayWarning, SourceLocation, as_fault
 
 _OUR_WORDS = {
     "compile": "transpile",
@@ -84,7 +84,7 @@ def say_error(error: KetwayError) -> None:
 def say_warning(text: str) -> None:
     """A warning that has a place has the word "warning" after it already."""
     placed = re.match(r"(.*?)(?::(\d+):(\d+))?: warning: ", text, re.DOTALL)
-    place = Place(placed[1], int(placed[2] or 0), int(placed[3] or 0)) if placed else None
+    place = SourceLocation(placed[1], int(placed[2] or 0), int(placed[3] or 0)) if placed else None
     text = text if placed else f"warning: {text}"
     # Unlike `say`, this finds the stream that a progress bar has put in standard error's place.
     print(annotation("warning", text, place) if in_actions() else text, file=sys.stderr)

@@ -25,12 +25,12 @@ from ketway.ir.errors import plural
 
 if TYPE_CHECKING:
     from ketway.backends.jobs.job import Job
-    from ketway.backends.request import Order, Plan
+    from ketway.backends.request import Plan, Request
     from ketway.backends.vendor import Payload
 
 
-def order_options(command: Command) -> Command:
-    """Adds the arguments of `order_of` but the backend and the key."""
+def request_options(command: Command) -> Command:
+    """Adds the arguments of `request_of` but the backend and the key."""
     options = [
         program_options,
         click.option(
@@ -60,7 +60,7 @@ def order_options(command: Command) -> Command:
     return command
 
 
-def order_of(
+def request_of(
     *,
     file: str,
     parameters: dict[str, Value],
@@ -74,8 +74,8 @@ def order_of(
     is_job: bool,
     is_dry: bool = False,
     **options: Any,
-) -> Order:
-    from ketway.backends.request import Order
+) -> Request:
+    from ketway.backends.request import Request
 
     vendor, name = split_backend(backend)
     if name and device not in (None, backend) and not (is_dry and vendor != AER):
@@ -89,17 +89,17 @@ def order_of(
     if options["verify"] is None:
         options["verify"] = is_job or vendor != AER
     circuit, source = load_with_source(file, parameters, entry)
-    return Order(circuit, backend, shots, seed, key, sweep, device, options, source)
+    return Request(circuit, backend, shots, seed, key, sweep, device, options, source)
 
 
-def plan_aloud(order: Order, *, is_dry: bool = False) -> Plan:
+def plan_aloud(request: Request, *, is_dry: bool = False) -> Plan:
     with working("compiling"):
-        plan = running.plan(order, is_dry=is_dry)
+        plan = running.plan(request, is_dry=is_dry)
     if plan.description:
         say_age(plan.description)
         largest = max(plan.compilations, key=lambda c: (c.two_qubit_gates, count(c.circuit).gates))
         which = " at the largest point" * (len(plan.compilations) > 1)
-        say(summary(order.circuit, largest) + which + (", proved" if largest.proof else ""))
+        say(summary(request.circuit, largest) + which + (", proved" if largest.proof else ""))
     return plan
 
 
@@ -107,28 +107,28 @@ def payloads_aloud(plan: Plan) -> list[list[Payload]]:
     """Also says what the job will spend, and what to expect of it."""
     from ketway.backends.jobs.create import payloads_of
 
-    order, payloads = plan.order, payloads_of(plan)
+    request, payloads = plan.request, payloads_of(plan)
     points, tasks = len(payloads), sum(map(len, payloads))
-    line = plural(order.shots, "shot") + f" at each of {points:,} points" * (points > 1)
-    line += f" on {order.backend}" + f", in {tasks:,} tasks" * (tasks > 1)
+    line = plural(request.shots, "shot") + f" at each of {points:,} points" * (points > 1)
+    line += f" on {request.backend}" + f", in {tasks:,} tasks" * (tasks > 1)
     figures = [f for each in plan.compilations if (f := each.estimated_fidelity) is not None]
-    if figures and order.backend != AER:
+    if figures and request.backend != AER:
         line += f"; estimated fidelity {'at least ' * (points > 1)}{min(figures):.3g}"
-    elif order.vendor != AER:
+    elif request.vendor != AER:
         line += "; there are no error rates to estimate the fidelity from"
     say(line)
     return payloads
 
 
-def job_for(order: Order) -> Job:
-    """The job that has the order's key, or else a new one, of which nothing is sent yet."""
+def job_for(request: Request) -> Job:
+    """The job that has the request's key, or else a new one, of which nothing is sent yet."""
     from ketway.backends.jobs.create import earlier_job, record_job
     from ketway.backends.jobs.job import state_of
     from ketway.backends.jobs.ledger import Ledger
 
-    if job := earlier_job(order):
+    if job := earlier_job(request):
         state = state_of(Ledger(home()).tasks(job.id))
         say(f"the key belongs to job {job.id} (last seen: {state}), so there is no new job")
         return job
-    plan = plan_aloud(order)
+    plan = plan_aloud(request)
     return record_job(plan, payloads_aloud(plan))

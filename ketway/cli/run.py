@@ -12,7 +12,7 @@ from ketway.cli.completion import backend_names
 from ketway.cli.messages import say, working
 from ketway.cli.options import examples
 from ketway.cli.plots import Plot, plot_option
-from ketway.cli.requests import job_for, order_of, order_options, plan_aloud
+from ketway.cli.requests import job_for, plan_aloud, request_of, request_options
 from ketway.cli.results import print_results
 from ketway.running import simulate_here
 
@@ -33,22 +33,22 @@ from ketway.running import simulate_here
 )
 @click.option("--json", "as_json", is_flag=True, help="Print all the counts as JSON.")
 @plot_option("Draw the histogram.")
-@order_options
+@request_options
 def run(*, as_json: bool, plot: Plot | None, **arguments: Any) -> None:
     """Run FILE, compiled for a device if one is given, and show the counts."""
-    order = order_of(is_job=False, **arguments)
+    request = request_of(is_job=False, **arguments)
     with plot or nullcontext():
-        if order.vendor == AER:
-            plan, id = plan_aloud(order), None
+        if request.vendor == AER:
+            plan, id = plan_aloud(request), None
             with working("running"):
                 results = simulate_here(plan)
         else:
-            job = job_for(order)
+            job = job_for(request)
             id = job.id
             say(f"job {id}")
             with working("waiting"):
                 job.resume()
                 results = job.results()
-        print_results(results, order.sweep, as_json=as_json, job=id)
+        print_results(results, request.sweep, as_json=as_json, job=id)
         if plot:
-            plot.draw_results(results, order.sweep)
+            plot.draw_results(results, request.sweep)

@@ -11,7 +11,7 @@ from ketway.cli.messages import say, working
 from ketway.cli.options import examples, load_program, program_options
 from ketway.cli.output import print_table
 from ketway.ir.circuit import Circuit
-from ketway.ir.errors import KetwayError, Place, plural
+from ketway.ir.errors import KetwayError, SourceLocation, plural
 from ketway.ir.gates import Matrix
 from ketway.simulation import views
 from ketway.visualization.results.notation import (
@@ -84,7 +84,7 @@ def _check_printable(circuit: Circuit, view: str, numbers: int) -> None:
     if numbers > _MOST_NUMBERS:
         raise KetwayError(
             f"the {view} has {numbers:,} numbers, and at most {_MOST_NUMBERS:,} are printed",
-            Place(circuit.name),
+            SourceLocation(circuit.name),
             f"In Python, ketway.{view}(circuit) gives them all.",
         )
 

@@ -10,7 +10,7 @@ from ketway.cli.completion import backend_names
 from ketway.cli.messages import working
 from ketway.cli.options import examples
 from ketway.cli.output import json_text
-from ketway.cli.requests import job_for, order_of, order_options, payloads_aloud, plan_aloud
+from ketway.cli.requests import job_for, payloads_aloud, plan_aloud, request_of, request_options
 from ketway.running import is_key
 
 
@@ -36,17 +36,17 @@ def _check_key(_: click.Context, __: click.Parameter, key: str | None) -> str | 
 @click.option("--key", metavar="K", callback=_check_key, help="Repeating it returns the first job.")
 @click.option("--dry-run", "is_dry", is_flag=True, help="Print the payloads, and send nothing.")
 @click.option("--json", "as_json", is_flag=True, help="Print an object with the id.")
-@order_options
+@request_options
 def submit(*, is_dry: bool, as_json: bool, **arguments: Any) -> None:
     """Compile FILE, verify it, send it to a backend, and print the job's id."""
-    order = order_of(is_job=True, is_dry=is_dry, **arguments)
+    request = request_of(is_job=True, is_dry=is_dry, **arguments)
     if is_dry:
-        points = payloads_aloud(plan_aloud(order, is_dry=True))
+        points = payloads_aloud(plan_aloud(request, is_dry=True))
         tasks = [{"shots": each.shots, "payload": each.body} for point in points for each in point]
         bodies = (each.body.removesuffix("\n") + "\n" for point in points for each in point)
         click.echo(json_text({"tasks": tasks}) if as_json else "".join(bodies), nl=False)
         return
-    job = job_for(order)
+    job = job_for(request)
     # The id goes out first, so that the caller has it whatever befalls the sending.
     click.echo(json_text({"id": job.id}) if as_json else f"{job.id}\n", nl=False)
     with working("sending"):

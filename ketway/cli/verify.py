@@ -14,7 +14,7 @@ from ketway.cli.messages import working
 from ketway.cli.options import examples, load_program, not_nan, source_options
 from ketway.ir.circuit import Layout
 from ketway.ir.classical import Value
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.destination import STANDARD_STREAM
 from ketway.ir.formats.qasm.read.limits import MAX_QUBITS
 from ketway.ir.formats.source import read_bytes
@@ -105,7 +105,9 @@ def _layout(text: str) -> Layout:
             return layout
     except (ValueError, LookupError, TypeError):
         pass
-    raise KetwayError("this is not a report with an initial_layout and a final_layout", Place(text))
+    raise KetwayError(
+        "this is not a report with an initial_layout and a final_layout", SourceLocation(text)
+    )
 
 
 def _checked(initial: list[int], final: list[int]) -> Layout | None:

@@ -8,7 +8,7 @@ from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path, PurePath
 
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.destination import Destination
 from ketway.project.inputs import version
 from ketway.project.manifest import (
@@ -153,7 +153,7 @@ class OutputFolder:
         return f"this artefact is stale: {reason}"
 
     def _fault(self, file: str, message: str, hint: str) -> KetwayError:
-        return KetwayError(message, Place(str(self._path / file)), hint)
+        return KetwayError(message, SourceLocation(str(self._path / file)), hint)
 
 
 def _products(outcomes: Mapping[Artefact, Outcome]) -> Iterator[tuple[Artefact, Product]]:

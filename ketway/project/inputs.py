@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 _OWN_PACKAGES = ("project", "ir", "languages", "simulation", "transpile")
-_OWN_KERNELS = ("checker", "passes", "reader", "writer")
+_OWN_KERNELS = ("checker", "kernels", "reader", "writer")
 
 Inputs = dict[str, str | None]
 """The `fingerprint` of each path."""

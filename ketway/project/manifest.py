@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.source import Source
 
 FILE_NAME = "manifest.json"
@@ -62,7 +62,7 @@ def _parse(text: str, file: str) -> Manifest:
             message = (
                 f"this file has format version {version}, and ketway reads up to {FORMAT_VERSION}"
             )
-            raise KetwayError(message, Place(file), "Upgrade ketway.")
+            raise KetwayError(message, SourceLocation(file), "Upgrade ketway.")
         if all(
             _is_inside(path) and record["sha256"] for path, record in whole["artefacts"].items()
         ):
@@ -71,7 +71,7 @@ def _parse(text: str, file: str) -> Manifest:
         pass
     raise KetwayError(
         "this is not a manifest that ketway wrote",
-        Place(file),
+        SourceLocation(file),
         "Move it away, or choose another 'out'.",
     )
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from functools import partial
 
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.project import tasks
 from ketway.project.cluster import run_on_cluster
 from ketway.project.plan import Artefact, Program
@@ -58,7 +58,7 @@ def produce(
 
 def _placed(error: KetwayError, program: Program, device: str | None = None) -> KetwayError:
     """The error, with what it takes to tell which of many builds it is from."""
-    place = error.place or Place(program.path)
+    place = error.place or SourceLocation(program.path)
     step = f"compiling {program.path} for {device}" if device else f"reading {program.path}"
     note = f"This was in {step}." if device or place.file != program.path else ""
     return KetwayError(error.message, place, f"{error.hint} {note}".strip())

@@ -26,6 +26,7 @@ from ketway.ir.formats.qiskit.write_classical import Symbols
 from ketway.ir.operations import (
     Barrier,
     Block,
+    Box,
     Delay,
     Duration,
     If,
@@ -34,7 +35,6 @@ from ketway.ir.operations import (
     Operation,
     Qubits,
     Reset,
-    Scope,
     Switch,
     While,
     walk,
@@ -150,7 +150,7 @@ class CarryingReader(Reader):
     def _nested(self, origin: Origin, blocks: list[Block], qubits: Qubits, bits: Bits) -> Operation:
         if isinstance(origin.operation, qk.BoxOp):
             place = _holding(origin, origin.operation)
-            return Scope((*blocks[0], carrier(qubits, place)), place=place)
+            return Box((*blocks[0], carrier(qubits, place)), place=place)
         return super()._nested(origin, blocks, qubits, bits)
 
     def _for(self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit]) -> Iterator[Operation]:
@@ -176,11 +176,11 @@ class _RestoringWriter(Writer):
     def _operation(self, op: Operation) -> None:
         original, result = carried(op), self._target
         match op:
-            case Scope() if not self._supported("box"):
+            case Box() if not self._supported("box"):
                 if original.annotations or original.duration is not None:
                     raise KetwayError("the target has no 'box', for its duration or annotations")
                 self.write(op.body)
-            case Scope():
+            case Box():
                 timing = {"duration": original.duration, "unit": original.unit}
                 with result.box(original.annotations, label=original.label, **timing):
                     self._inside(op.body)

@@ -12,7 +12,7 @@ from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.errors import KetwayError, KetwayWarning
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Step
-from ketway.ir.operations import Block, Operation, Scope, map_blocks, qubits_of, relabel, walk
+from ketway.ir.operations import Block, Box, Operation, map_blocks, qubits_of, relabel, walk
 from ketway.ir.steps import as_block
 from ketway.qiskit.carrying import Carried, carried, carrier
 from ketway.qiskit.stand_ins import StandIns
@@ -69,14 +69,14 @@ def _uncoupled(device: Device, size: int) -> Device:
 
 def _in_place(circuit: Circuit, device: Device, settings: dict[str, Any]) -> Circuit:
     """Every qubit ends where it began, as it must in a box."""
-    boxed = replace(circuit, body=(Scope(circuit.body),), physical=True)
+    boxed = replace(circuit, body=(Box(circuit.body),), physical=True)
     compiled = compile(boxed, _uncoupled(device, max(1, circuit.num_qubits)), **settings).circuit
     body = (inner for op in compiled.body for inner in (op.body if _is_ours(op) else [op]))
     return replace(circuit, body=tuple(body), variables=compiled.variables)
 
 
-def _is_ours(op: Operation) -> TypeGuard[Scope]:
-    return isinstance(op, Scope) and not op.place
+def _is_ours(op: Operation) -> TypeGuard[Box]:
+    return isinstance(op, Box) and not op.place
 
 
 def _from(start: list[int], circuit: Circuit, device: Device, settings: dict[str, Any]) -> Circuit:

@@ -10,7 +10,7 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from ketway.ir.classical import BIT, BOOL, Cast, Const, Unary
-from ketway.ir.errors import Place
+from ketway.ir.errors import SourceLocation
 from ketway.ir.evaluate import fold
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
@@ -196,7 +196,7 @@ def _mark(
     kind: Literal["init", "term"],
     marked: Sequence[Qubit],
     states: Sequence[bool],
-    place: Place,
+    place: SourceLocation,
 ) -> None:
     rows = zip(marked, states, strict=True)
     for (name, state), group in groupby(rows, lambda row: (row[0]._label, row[1])):

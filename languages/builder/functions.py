@@ -10,8 +10,8 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from ketway.ir.circuit import Circuit, Signature
-from ketway.ir.errors import Place
-from ketway.ir.operations import Block, Box, Call, Qubits, relabel
+from ketway.ir.errors import SourceLocation
+from ketway.ir.operations import Block, Call, Qubits, Subroutine, relabel
 from ketway.ir.signature import with_signature
 from ketway.ir.synthesis import modifiers
 from ketway.languages.builder.places import fault, here, place_in
@@ -85,7 +85,7 @@ def _with_inputs(data: Data, made: Callable[[object], object]) -> Data:
     return data if is_same else rebuilt(data, new)
 
 
-def place_of(function: Callable[..., Any]) -> Place:
+def place_of(function: Callable[..., Any]) -> SourceLocation:
     code = getattr(getattr(function, "__wrapped__", function), "__code__", None)
     is_ours = (getattr(function, "__module__", None) or "").startswith("ketway.")
     return place_in(code, 0) if code and not is_ours else here()
@@ -181,7 +181,9 @@ def _key(data: Data) -> Hashable:
     return shape_key(data, of_leaf)
 
 
-def _boxed(function: Callable[..., Any], args: Any, kwargs: Any) -> tuple[Box, _Definition] | None:
+def _boxed(
+    function: Callable[..., Any], args: Any, kwargs: Any
+) -> tuple[Subroutine, _Definition] | None:
     if any(isinstance(leaf, Condition) for leaf in leaves((args, kwargs))):
         return None
     try:
@@ -189,10 +191,12 @@ def _boxed(function: Callable[..., Any], args: Any, kwargs: Any) -> tuple[Box, _
     except NotUnitary:
         return None
     name = getattr(function, "__name__", "box").strip("_<>")
-    return modifiers.subroutine(name, definition.width, definition.body), definition
+    return modifiers.as_subroutine(name, definition.width, definition.body), definition
 
 
-def _call(tape: Tape, target: Box, definition: _Definition, arguments: tuple[Data, ...]) -> Data:
+def _call(
+    tape: Tape, target: Subroutine, definition: _Definition, arguments: tuple[Data, ...]
+) -> Data:
     """Where nothing has changed since a call on the same registers, this takes constant time."""
     place = here()
     if not definition.is_controllable:

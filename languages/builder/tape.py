@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ketway.ir import classical
 from ketway.ir.classical import BIT, Expr, Variable
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Block, Operation, Qubits, Reset, qubits_of, tidy
 from ketway.languages.builder.places import fault
@@ -82,7 +82,7 @@ class Tape:
         self.recent_calls: dict[Any, Any] = {}
         self.locked: list[int] = []
         self.loops: list[object] = []
-        self.unentered: dict[object, Place] = {}
+        self.unentered: dict[object, SourceLocation] = {}
         self.codes: list[int] = []
         self.wires: list[int] = []
         self.angles: list[float] = []
@@ -241,7 +241,7 @@ class Tape:
         self._free = sorted(set(self._free) - wires)
         self.recent_calls.clear()
 
-    def adopt(self, wire: int, born: Place, label: str = "") -> Qubit:
+    def adopt(self, wire: int, born: SourceLocation, label: str = "") -> Qubit:
         self.qubits[self.serial] = qubit = Qubit(self, wire, self.serial, born, label)
         self.serial += 1
         return qubit

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 from ketway.ir import classical
 from ketway.ir.classical import BOOL, Binary, Cast, Const, Expr, Unary
-from ketway.ir.errors import Place
+from ketway.ir.errors import SourceLocation
 from ketway.languages.builder.places import fault
 
 if TYPE_CHECKING:
@@ -25,7 +25,9 @@ class Qubit:
 
     __slots__ = ("_born", "_label", "_serial", "_tape", "_unusable", "_wire")
 
-    def __init__(self, tape: Tape | None, wire: int, serial: int, born: Place, label: str) -> None:
+    def __init__(
+        self, tape: Tape | None, wire: int, serial: int, born: SourceLocation, label: str
+    ) -> None:
         self._tape = tape
         """None while the handle cannot be used, for the reason in `_unusable`."""
         self._unusable = ""

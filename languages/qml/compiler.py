@@ -17,7 +17,7 @@ import numpy as np
 from ketway.ir.circuit import Circuit, Ports
 from ketway.ir.errors import KetwayError
 from ketway.ir.gates import GATES
-from ketway.ir.operations import Box, Call, Qubits, qubits_of, relabel
+from ketway.ir.operations import Call, Qubits, Subroutine, qubits_of, relabel
 from ketway.languages.matrix_gates import calls_of, phase, preparing, with_control
 from ketway.languages.qml.orthogonality import (
     Beside,
@@ -49,7 +49,7 @@ Wires = Mapping[str, Qubits]
 class _Function:
     """A box on the inputs, the heap and then scratch wires, which start and end in |0>."""
 
-    box: Box
+    box: Subroutine
     inputs: int
     heap: int
     outputs: Qubits
@@ -92,7 +92,7 @@ class _Builder:
         outputs = self._term(definition.body, wires)
         table = range(self._width + self._scratch)
         body = tuple(relabel(op, table) for op in self._ops)
-        box = Box(definition.name.text, len(table), (), body)
+        box = Subroutine(definition.name.text, len(table), (), body)
         return _Function(box, inputs, self._width - inputs, outputs)
 
     def _fresh(self, number: int) -> Qubits:
@@ -278,7 +278,9 @@ def _boxed(ops: Sequence[Call]) -> Call:
     table = [0] * (max((0, *wires)) + 1 - min((0, *wires)))
     for position, wire in enumerate(wires):
         table[wire] = position
-    return Call(Box("branch", len(wires), (), tuple(relabel(op, table) for op in ops)), wires)
+    return Call(
+        Subroutine("branch", len(wires), (), tuple(relabel(op, table) for op in ops)), wires
+    )
 
 
 def _swaps(sources: Qubits, targets: Qubits) -> Iterator[Call]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import sqrt
 from typing import TypeVar
 
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.source import Source
 from ketway.languages.qml.amplitudes import amplitude, is_amplitude
 from ketway.languages.qml.terms import (
@@ -181,7 +181,7 @@ class _Parser:
     def _let(self) -> Term:
         """A whole chain of bindings, so that a long one takes no depth."""
         tokens = self._tokens
-        bindings: list[tuple[Place, tuple[Name, ...], Term]] = []
+        bindings: list[tuple[SourceLocation, tuple[Name, ...], Term]] = []
         while tokens.skip("let"):
             while True:
                 place, names = tokens.peek().place, self._pattern()

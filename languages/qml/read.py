@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.errors import KetwayError, Place, located
+from ketway.ir.errors import KetwayError, SourceLocation, located
 from ketway.ir.formats.source import Source
 from ketway.languages.qml.checker import check
 from ketway.languages.qml.compiler import circuit_of
@@ -44,7 +44,9 @@ def read_qml(source: Source, entry: str | None = None) -> TypedCircuit:
         )
     if (chosen := definitions.get(entry)) is None:
         hint = f"Choose from {', '.join(definitions)}."
-        raise KetwayError(f"there is no definition called '{entry}'", Place(source.name), hint)
+        raise KetwayError(
+            f"there is no definition called '{entry}'", SourceLocation(source.name), hint
+        )
     with located(chosen.name.place):
         try:
             circuit = circuit_of(chosen, definitions, source.name)
@@ -72,7 +74,7 @@ def check_qml(source: Source) -> list[KetwayError]:
 def _checked(source: Source) -> tuple[dict[str, Definition], list[KetwayError]]:
     parsed = list(parse(source))
     if not parsed:
-        raise KetwayError("the program has no definition", Place(source.name))
+        raise KetwayError("the program has no definition", SourceLocation(source.name))
     names = {item.name.text for item in parsed if isinstance(item, Definition)}
     definitions: dict[str, Definition] = {}
     faults: list[KetwayError] = []

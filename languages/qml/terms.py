@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ketway.ir.errors import Place
+from ketway.ir.errors import SourceLocation
 
 TOLERANCE = 1e-9
 """How far a norm may be from 1, and an inner product from 0."""
@@ -47,7 +47,7 @@ UNIT, QUBIT = Type(0), Type(1)
 @dataclass(frozen=True, slots=True)
 class Name:
     text: str
-    place: Place = field(compare=False)
+    place: SourceLocation = field(compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +62,7 @@ class Amplitude:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class _Term:
-    place: Place = field(compare=False)
+    place: SourceLocation = field(compare=False)
     type: Type = field(default=UNIT, compare=False)
     uses: frozenset[str] = field(default=frozenset(), compare=False)
     """The free variables that hold qubits, discarded ones included."""
@@ -142,7 +142,7 @@ class Definition:
     type: Type
 
 
-def constant(false: complex, true: complex, place: Place) -> Constant:
+def constant(false: complex, true: complex, place: SourceLocation) -> Constant:
     return Constant(Amplitude(false), Amplitude(true), place=place, type=QUBIT)
 
 

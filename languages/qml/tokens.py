@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.source import Source, stray_character
 
 _TOKEN = re.compile(
@@ -29,7 +29,7 @@ class Token(NamedTuple):
     kind: str
     """"number", "function", "variable", "end", or the keyword or symbol itself."""
     text: str
-    place: Place
+    place: SourceLocation
 
 
 class Tokens:
@@ -43,7 +43,9 @@ class Tokens:
             if self.is_paper_form and self._tokens and token.place.column <= tokens[0].place.column:
                 self._tokens.append(Token(";", "", _after(self._tokens[-1])))
             self._tokens.append(token)
-        self._tokens.append(Token("end", "", _after(tokens[-1]) if tokens else Place(source.name)))
+        self._tokens.append(
+            Token("end", "", _after(tokens[-1]) if tokens else SourceLocation(source.name))
+        )
         self._at = 0
 
     def peek(self, ahead: int = 0) -> Token:
@@ -75,15 +77,15 @@ class Tokens:
         return KetwayError(f"expected {wanted}, but found {found}", token.place, hint)
 
 
-def _after(token: Token) -> Place:
+def _after(token: Token) -> SourceLocation:
     place = token.place
-    return Place(place.file, place.line, place.column + len(token.text), place.source)
+    return SourceLocation(place.file, place.line, place.column + len(token.text), place.source)
 
 
 def _scan(source: Source) -> list[Token]:
     tokens, line, line_start, offset = [], 1, 0, 0
     while offset < len(source.text):
-        place = Place(source.name, line, offset - line_start + 1, source.text)
+        place = SourceLocation(source.name, line, offset - line_start + 1, source.text)
         if not (match := _TOKEN.match(source.text, offset)):
             raise stray_character(source.text[offset], place)
         text = match[0]

@@ -19,7 +19,7 @@ from ketway.ir.classical import (
     Unary,
     Variable,
 )
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.evaluate import evaluate, fold, store
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
@@ -139,7 +139,7 @@ def test_binding_joins_gates_into_runs_and_decides_branches():
 )
 def test_bad_binding(values, message):
     turn = SymbolicGate(
-        GATES["rz"], (0,), (Const(1.0, FLOAT) / THETA,), place=Place("a.qasm", 3, 1)
+        GATES["rz"], (0,), (Const(1.0, FLOAT) / THETA,), place=SourceLocation("a.qasm", 3, 1)
     )
     with pytest.raises(KetwayError) as raised:
         Circuit(1, (turn,), (THETA, N), name="a.qasm").bind(values)

@@ -81,9 +81,9 @@ def _never_locked():
 
 
 def _never_sought():
-    from ketway.backends.jobs.dispatch import Courier
+    from ketway.backends.jobs.dispatch import Dispatcher
 
-    Courier._find = lambda *_: False
+    Dispatcher._find = lambda *_: False
 
 
 SABOTAGE = {

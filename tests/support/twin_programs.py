@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from ketway.ir.evaluate import evaluate, store
 from ketway.ir.gate_run import GateRun
-from ketway.ir.operations import Assign, If, Jump, Measure, Scope, Switch, SymbolicGate, While
+from ketway.ir.operations import Assign, Box, If, Jump, Measure, Switch, SymbolicGate, While
 
 WIDTH = 3
 INPUT = 2
@@ -249,7 +249,7 @@ def _follow(block, values, recorder):
             case Switch():
                 value = evaluate(op.value, values)
                 inner = next((body for labels, body in op.cases if value in labels), op.default)
-            case Scope():
+            case Box():
                 inner = op.body
             case While():
                 while evaluate(op.condition, values):

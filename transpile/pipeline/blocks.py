@@ -30,7 +30,7 @@ from ketway.transpile.pipeline.rows import Encoding, holds_pair_gates
 from ketway.transpile.pipeline.solve import solve
 from ketway.transpile.target.gate_set import GateSet
 from ketway.transpile.target.region import Region
-from ketway.transpile.verify.certificate import BlockEvidence, evidence_of
+from ketway.transpile.verify.certificate import BlockCertificate, evidence_of
 
 ALLOWANCE = 0.005
 """The most that the operator norms of a circuit's approximations add up to."""
@@ -44,7 +44,7 @@ class BlockCompiler:
     error: float = 0.0
     split: tuple[Block, Block] = ((), ())
     """The program without its ending, and the ending."""
-    evidence: list[BlockEvidence] = field(default_factory=list)
+    certificate: list[BlockCertificate] = field(default_factory=list)
     _loops: int = 0
 
     def compile_program(
@@ -89,7 +89,7 @@ class BlockCompiler:
         self.error += solution.error
         if self.settings.verify:
             fences = (fence.operations for fence in encoding.fences)
-            self.evidence.append(evidence_of(solution.histories, fences))
+            self.certificate.append(evidence_of(solution.histories, fences))
         for rows in solution.chunks:
             decoded = encoding.decode(rows, self.gates, self._compile_inside)
             yield from (op for op in decoded if not isinstance(op, GateRun) or len(op))

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ketway._native import passes
+from ketway._native import kernels
 from ketway.transpile.pipeline.problem import Problem
 from ketway.transpile.pipeline.search import Candidate, Search, cheapest
 from ketway.transpile.target.noise import Noise
@@ -24,9 +24,11 @@ class NoisySearch(Search):
         self.is_free = problem.start is None
         if self.is_free:  # The work is shared between a route without tolls and one with them.
             self.effort = replace(self.effort, routing=self.effort.routing / 2)
-        self.readouts = passes.Readouts(problem.read_last, problem.reading_fences)
+        self.readouts = kernels.Readouts(problem.read_last, problem.reading_fences)
 
-    def _on_sites(self, drafts: list[Candidate], graph: passes.Graph | None) -> list[Candidate]:
+    def _on_sites(
+        self, drafts: list[Candidate], graph: kernels.CouplingGraph | None
+    ) -> list[Candidate]:
         if not graph or not self.is_free:
             return [self._relocated(c) for c in super()._on_sites(drafts, graph)]
         sites, core = self.noise.core(self.problem.width)
@@ -49,26 +51,26 @@ class NoisySearch(Search):
         if not self.is_free or not self.level:
             return candidate
         candidate = self._relocated(candidate)
-        circuit = passes.seek_readout(candidate.circuit, self.noise.model, self.readouts)
+        circuit = kernels.move_to_better_readout(candidate.circuit, self.noise.model, self.readouts)
         return cheapest([candidate, self._changed(candidate, circuit)])
 
-    def _changed(self, candidate: Candidate, circuit: passes.Circuit) -> Candidate:
+    def _changed(self, candidate: Candidate, circuit: kernels.Circuit) -> Candidate:
         changed = super()._changed(candidate, circuit)
         return changed if candidate.loss is None else self._weighed(changed)
 
     def _weighed(self, candidate: Candidate) -> Candidate:
         return replace(candidate, loss=self._load(candidate).loss(self.noise.model))
 
-    def _load(self, candidate: Candidate) -> passes.Load:
-        return passes.Load(candidate.circuit, self.price, self.readouts)
+    def _load(self, candidate: Candidate) -> kernels.Usage:
+        return kernels.Usage(candidate.circuit, self.price, self.readouts)
 
     def _moved(self, candidate: Candidate, sites: Sequence[int]) -> Candidate:
-        circuit = passes.move(candidate.circuit, self.noise.size, sites)
+        circuit = kernels.move(candidate.circuit, self.noise.size, sites)
         return replace(candidate, circuit=circuit, initial=[sites[s] for s in candidate.initial])
 
     def _relocated(self, candidate: Candidate) -> Candidate:
         if self.is_free:
             work, load = self.effort.relocating * self.problem.width, self._load(candidate)
-            sites = passes.find_quiet_sites(load, self.noise.model, work, self._seed())
+            sites = kernels.find_low_error_layout(load, self.noise.model, work, self._seed())
             candidate = self._moved(candidate, sites)
         return self._weighed(candidate)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ketway._native import passes
+from ketway._native import kernels
 from ketway.ir.gate_run import Columns
 from ketway.transpile.pipeline.rows import SYMBOL
 from ketway.transpile.target.gate_set import GateSet
@@ -48,7 +48,7 @@ class Problem:
     """Fences on whose wires they count."""
 
     @property
-    def graph(self) -> passes.Graph | None:
+    def graph(self) -> kernels.CouplingGraph | None:
         return self.region.graph
 
     @property
@@ -74,5 +74,5 @@ class Solution:
     error: float
     price: float
     """Two-qubit gates or, on a calibrated device, the loss."""
-    histories: list[passes.History | None]
+    histories: list[kernels.History | None]
     """When verifying, how the circuit was made, and then each of its parts if it has any."""

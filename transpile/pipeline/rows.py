@@ -1,4 +1,4 @@
-"""Blocks of operations to and from rows, the columns that the passes read (native/passes/rows.h).
+"""Blocks of operations to and from rows, the columns that the passes read.
 
 The passes know only gates. A symbolic angle travels as a number in `symbols`. Any other operation
 travels as a fence, which keeps its order among fences and which no gate on its qubits crosses.

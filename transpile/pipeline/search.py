@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from ketway._native import passes
+from ketway._native import kernels
 from ketway.transpile.pipeline.efforts import EFFORTS, Effort
 from ketway.transpile.pipeline.problem import Problem
 
@@ -28,7 +28,7 @@ _WORTH_POLISHING = 1.2
 class Candidate:
     """A circuit that does the problem's job. Until it is placed, its wires are the program's."""
 
-    circuit: passes.Circuit
+    circuit: kernels.Circuit
     initial: list[int]
     error: float
     gates: int
@@ -75,7 +75,9 @@ class Search:
         share = 1.0 if graph else _SHARE_WITHOUT_ROUTING
         return self._finished(self._polished(field, graph, share))
 
-    def _on_sites(self, drafts: list[Candidate], graph: passes.Graph | None) -> list[Candidate]:
+    def _on_sites(
+        self, drafts: list[Candidate], graph: kernels.CouplingGraph | None
+    ) -> list[Candidate]:
         """The most promising circuits that the drafts give on a graph, or where all are coupled."""
         if self.level == 0:
             return self._placed(drafts, graph)[:1] if graph else drafts
@@ -91,20 +93,20 @@ class Search:
     def _work(self, amount: float) -> int:
         return int(amount * self.size)
 
-    def _changed(self, candidate: Candidate, circuit: passes.Circuit) -> Candidate:
-        gates, depth = passes.cost(circuit, self.price)
+    def _changed(self, candidate: Candidate, circuit: kernels.Circuit) -> Candidate:
+        gates, depth = kernels.cost(circuit, self.price)
         return Candidate(circuit, candidate.initial, candidate.error, gates, depth)
 
     def _tidied(self, candidate: Candidate, on_graph: bool = True) -> Candidate:
         relabel = self.problem.relabels and not (on_graph and self.problem.graph)
-        circuit, _ = passes.simplify(candidate.circuit, self.price, relabel)
-        return self._changed(candidate, passes.pack_layers(circuit, self.price, 4))
+        circuit, _ = kernels.simplify(candidate.circuit, self.price, relabel)
+        return self._changed(candidate, kernels.reorder_for_depth(circuit, self.price, 4))
 
     def _finished(self, candidate: Candidate) -> Candidate:
         candidate = self._tidied(candidate) if self.level else candidate
         if self.problem.gates.takes_unknown_rotations or not self.problem.has_symbols:
             return candidate
-        spelt = self._changed(candidate, passes.spell_out_symbols(candidate.circuit))
+        spelt = self._changed(candidate, kernels.spell_out_symbols(candidate.circuit))
         return self._tidied(spelt) if self.level else spelt
 
     def _with_resynthesised(self, drafts: list[Candidate]) -> list[Candidate]:
@@ -118,13 +120,13 @@ class Search:
             return [lean]
         return [drafts[0], lean, *drafts[1:]] if lean.gates < _PROMISING * plain.gates else drafts
 
-    def _placed(self, drafts: list[Candidate], graph: passes.Graph) -> list[Candidate]:
+    def _placed(self, drafts: list[Candidate], graph: kernels.CouplingGraph) -> list[Candidate]:
         """The best draft that needs no swap, and the best routes for those that might beat it."""
         problem = self.problem
         placed = []
         steps = int(self.effort.embedding * max(0.05, min(1, problem.width / 100) ** 2))
         for draft in [] if problem.pinned else sorted(drafts, key=_cost):
-            if sites := passes.embed(draft.circuit, graph, steps, self._seed()):
+            if sites := kernels.find_perfect_layout(draft.circuit, graph, steps, self._seed()):
                 placed = self._routed([draft], graph, sites, pinned=True)
                 drafts = [other for other in drafts if other.gates < draft.gates]
                 break
@@ -133,24 +135,30 @@ class Search:
         )
 
     def _routed(
-        self, drafts: list[Candidate], graph: passes.Graph, start: list[int] | None, pinned: bool
+        self,
+        drafts: list[Candidate],
+        graph: kernels.CouplingGraph,
+        start: list[int] | None,
+        pinned: bool,
     ) -> list[Candidate]:
         circuits, work = [draft.circuit for draft in drafts], self._work(self.effort.routing)
-        routes = passes.route(circuits, graph, self.price, start, pinned, work, self._seed())
+        routes = kernels.route(circuits, graph, self.price, start, pinned, work, self._seed())
         routed = []
         for index, circuit, initial in routes:
-            restored = passes.restore(circuit, graph) if self.problem.in_place else circuit
+            restored = kernels.restore_layout(circuit, graph) if self.problem.in_place else circuit
             routed.append(self._changed(replace(drafts[index], initial=initial), restored))
         return routed
 
     def _rebuilt(self, draft: Candidate) -> Iterator[Candidate]:
         work, relabel = self._work(self.effort.rebuilding), self.problem.relabels
-        circuit = passes.rebuild(draft.circuit, self.price, relabel, work, self._seed())
+        circuit = kernels.synthesize_pauli_network(
+            draft.circuit, self.price, relabel, work, self._seed()
+        )
         if (rebuilt := self._changed(draft, circuit)).cost != draft.cost:
             yield self._tidied(rebuilt, on_graph=False)
 
     def _polished(
-        self, field: list[Candidate], graph: passes.Graph | None, share: float
+        self, field: list[Candidate], graph: kernels.CouplingGraph | None, share: float
     ) -> Candidate:
         """Polishes the candidates side by side, dropping those that fall behind, round by round."""
         rounds = self.effort.rounds
@@ -168,11 +176,11 @@ class Search:
         return cheapest(field)
 
     def _polished_once(
-        self, candidate: Candidate, graph: passes.Graph | None, work: int
+        self, candidate: Candidate, graph: kernels.CouplingGraph | None, work: int
     ) -> Candidate:
         problem = self.problem
         free_end = not problem.in_place if graph else problem.relabels
-        circuit, starts = passes.polish(
+        circuit, starts = kernels.resynthesize_windows(
             candidate.circuit,
             graph,
             self.price,
@@ -183,7 +191,7 @@ class Search:
             self.effort.reach,
         )
         moved = replace(candidate, initial=[starts[site] for site in candidate.initial])
-        polished = self._changed(moved, passes.pack_layers(circuit, self.price, 1))
+        polished = self._changed(moved, kernels.reorder_for_depth(circuit, self.price, 1))
         # An equal circuit is worth having for the new windows that it offers.
         deeper = polished.price == candidate.price and polished.depth > 1.03 * candidate.depth
         return candidate if deeper or polished.price > candidate.price else polished

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ketway._native import passes
+from ketway._native import kernels
 from ketway.ir.gate_run import Columns
 from ketway.ir.gates import GATES
 from ketway.transpile.pipeline.efforts import EFFORTS, scale
@@ -45,7 +45,7 @@ def _search(problem: Problem, level: int, size: float) -> Search:
 def _solve_in_parts(problem: Problem, level: int) -> Solution:
     """Each part starts from the layout in which the one before it ended."""
     whole = _draft(problem, level, variant=0)
-    parts, error = passes.split(whole.circuit, LONGEST_PART), whole.error
+    parts, error = kernels.split(whole.circuit, LONGEST_PART), whole.error
     size = scale(whole.gates) / len(parts)
     histories = [whole.circuit.history]
     del whole
@@ -76,38 +76,40 @@ def _drafts(problem: Problem, level: int, known: list[Candidate]) -> list[Candid
 
 def _draft(problem: Problem, level: int, variant: int) -> Candidate:
     settings = problem.settings
-    circuit = passes.lower(
+    circuit = kernels.lower(
         problem.rows, problem.width, level > 0, settings.assume_zero, variant, settings.verify
     )
     if level == 0:
         return _candidate(problem, circuit, 0)
     if settings.assume_zero:
         circuit = _from_zero(problem, circuit)
-    circuit, error = passes.simplify(
+    circuit, error = kernels.simplify(
         circuit, problem.rotation_price, problem.relabels, settings.tolerance, problem.allowance
     )
     if problem.measured:
-        circuit = passes.drop_before_measurement(circuit, problem.measured)
+        circuit = kernels.drop_before_measurement(circuit, problem.measured)
     return _candidate(problem, circuit, error)
 
 
-def _from_zero(problem: Problem, circuit: passes.Circuit) -> passes.Circuit:
+def _from_zero(problem: Problem, circuit: kernels.Circuit) -> kernels.Circuit:
     """Gates that cancel can leave a wire in a known state again, so this goes in rounds."""
     price = problem.rotation_price
     for _ in range(_ROUNDS_FROM_ZERO):
-        before = passes.cost(circuit, price)
-        circuit, _error = passes.simplify(passes.propagate_zeros(circuit), price, problem.relabels)
-        if passes.cost(circuit, price) == before:
+        before = kernels.cost(circuit, price)
+        circuit, _error = kernels.simplify(
+            kernels.propagate_zeros(circuit), price, problem.relabels
+        )
+        if kernels.cost(circuit, price) == before:
             break
     return circuit
 
 
-def _candidate(problem: Problem, circuit: passes.Circuit, error: float) -> Candidate:
-    gates, depth = passes.cost(circuit, problem.rotation_price)
+def _candidate(problem: Problem, circuit: kernels.Circuit, error: float) -> Candidate:
+    gates, depth = kernels.cost(circuit, problem.rotation_price)
     return Candidate(circuit, list(range(problem.width)), error, gates, depth)
 
 
-def _written(problem: Problem, circuit: passes.Circuit) -> Columns:
+def _written(problem: Problem, circuit: kernels.Circuit) -> Columns:
     gates, exits = problem.gates, circuit.exits
     measured = [exits[wire] for wire in problem.measured] if problem.settings.effort else []
-    return passes.write_native(circuit, gates.native(), problem.region.one_way, measured)
+    return kernels.write_native(circuit, gates.native(), problem.region.one_way, measured)

@@ -9,7 +9,7 @@ from itertools import combinations
 from os import PathLike
 from typing import TYPE_CHECKING, Literal
 
-from ketway.ir.errors import Place
+from ketway.ir.errors import SourceLocation
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -41,7 +41,7 @@ class Device:
     durations: Calibration = field(default_factory=dict, hash=False)
     coherence: Calibration = field(default_factory=dict, hash=False)
     """The seconds of "t1" and "t2"."""
-    place: Place | None = field(default=None, compare=False)
+    place: SourceLocation | None = field(default=None, compare=False)
     """The device's list of gates in its file, for messages."""
 
     @staticmethod

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import permutations
 
-from ketway._native import passes
+from ketway._native import kernels
 from ketway.ir.classical import Angle, Expr
 from ketway.ir.errors import KetwayError
 from ketway.ir.gates import GATES, Gate
@@ -40,9 +40,9 @@ class GateSet:
         """Whether a ZZ rotation by a symbolic angle is one gate."""
         return self.entangler.num_angles == 1 and self.entangler.name not in self.restricted
 
-    def native(self) -> passes.NativeSet:
+    def native(self) -> kernels.NativeSet:
         inner = self.inner.name
-        return passes.NativeSet(
+        return kernels.NativeSet(
             entangler=self.entangler.code,
             has_cz="cz" in self.others and self.rotation_price == 1,
             positive=self.entangler.name in self.restricted,
@@ -53,7 +53,7 @@ class GateSet:
         )
 
     def rotation(self, qubits: tuple[int, ...], angle: Expr) -> SymbolicGate:
-        """The gate for a symbol's row, as native/passes/native_gates.cpp means it."""
+        """The gate for a symbol's row, as native_gates.cpp means it."""
         if len(qubits) == 2:
             return SymbolicGate(self.entangler, qubits, (angle,))
         angles: dict[str, tuple[Angle, ...]] = {

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from statistics import median
 
-from ketway._native import passes
+from ketway._native import kernels
 from ketway.transpile.target.device import Device, Pair
 from ketway.transpile.target.fidelity import loss_of
 from ketway.transpile.target.gate_set import gate_set_of
@@ -26,16 +26,16 @@ _HIGHEST_TOLL = 4
 class Noise:
     """The calibration of a region's sites."""
 
-    model: passes.Noise
+    model: kernels.ErrorModel
     size: int
     tolls: dict[Pair, float]
     """What a gate on each edge loses, with a pulse at each end, against one on a good edge."""
 
-    def graph(self) -> passes.Graph:
+    def graph(self) -> kernels.CouplingGraph:
         """With the tolls."""
         return _graph(self, tuple(range(self.size)), tuple(self.tolls))
 
-    def core(self, width: int) -> tuple[tuple[int, ...], passes.Graph]:
+    def core(self, width: int) -> tuple[tuple[int, ...], kernels.CouplingGraph]:
         """At least `width` sites, and their graph without the worst edges that it can spare."""
         sites, edges = _core(self, width)
         return sites, _graph(self, sites, edges)
@@ -57,7 +57,7 @@ def noise_of(device: Device, qubits: Sequence[int]) -> Noise:
     pulses = _losses(device.error(pulse, [qubit]) for qubit in qubits)
     layer = _typical(device.duration(entangler, pair) for pair in pairs)
     layer += _PULSES_IN_A_LAYER * _typical(device.duration(pulse, [qubit]) for qubit in qubits)
-    model = passes.Noise(
+    model = kernels.ErrorModel(
         edges=[site for edge in edges for site in edge],
         quarters=quarters,
         rotations=rotations,
@@ -96,10 +96,10 @@ def _losses(errors: Iterable[float | None], default: float = 0.0) -> list[float]
 
 
 @lru_cache(maxsize=32)
-def _graph(noise: Noise, sites: tuple[int, ...], edges: tuple[Pair, ...]) -> passes.Graph:
+def _graph(noise: Noise, sites: tuple[int, ...], edges: tuple[Pair, ...]) -> kernels.CouplingGraph:
     number = {site: index for index, site in enumerate(sites)}
     ends = [number[site] for edge in edges for site in edge]
-    return passes.Graph(len(sites), ends, [noise.tolls[edge] for edge in edges])
+    return kernels.CouplingGraph(len(sites), ends, [noise.tolls[edge] for edge in edges])
 
 
 @lru_cache(maxsize=32)

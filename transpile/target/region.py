@@ -9,9 +9,9 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from ketway._native import passes
+from ketway._native import kernels
 from ketway.ir.circuit import Circuit
-from ketway.ir.errors import KetwayError, Place, plural
+from ketway.ir.errors import KetwayError, SourceLocation, plural
 from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun
 from ketway.ir.operations import SymbolicGate, qubits_of, walk
 from ketway.transpile.target.device import Device
@@ -32,7 +32,7 @@ class Region:
     """Some of a device's qubits. The passes call them sites, and number them from 0."""
 
     qubits: tuple[int, ...]
-    graph: passes.Graph | None
+    graph: kernels.CouplingGraph | None
     """None if all the sites are coupled."""
     one_way: tuple[int, ...] = ()
     """Control and target of each edge that works in only one direction."""
@@ -77,7 +77,7 @@ def _region(device: Device, qubits: tuple[int, ...]) -> Region:
             sites[q] for pair in pairs if pair[0] in sites and pair[1] in sites for q in pair
         )
 
-    graph = None if device.all_to_all else passes.Graph(len(qubits), inside(device.edges))
+    graph = None if device.all_to_all else kernels.CouplingGraph(len(qubits), inside(device.edges))
     noise = noise_of(device, qubits) if is_uneven(device) and len(qubits) <= _MOST_WEIGHED else None
     return Region(qubits, graph, inside(sorted(device.one_way)), noise)
 
@@ -166,7 +166,10 @@ def _listed(sizes: Sequence[int]) -> str:
 
 def _region_of_physical(circuit: Circuit, device: Device) -> Region:
     """The whole device, on which qubit i is site i. Dead qubits are sites with no edges."""
-    place, hint = Place(circuit.name), "Declare qubits with 'qubit', and ketway will place them."
+    place, hint = (
+        SourceLocation(circuit.name),
+        "Declare qubits with 'qubit', and ketway will place them.",
+    )
     for qubit in sorted({*qubits_of(circuit.body), circuit.num_qubits - 1}):
         if qubit >= device.num_qubits:
             raise KetwayError(f"'{device.name}' has no qubit ${qubit}", place, hint)
@@ -182,10 +185,10 @@ def _region_of_physical(circuit: Circuit, device: Device) -> Region:
     return _region(device, tuple(range(size)))
 
 
-def _place_of_qubit(circuit: Circuit, qubit: int) -> Place:
+def _place_of_qubit(circuit: Circuit, qubit: int) -> SourceLocation:
     """Where a qubit was declared."""
     for register in circuit.qubit_registers:
         qubit -= 1 if register.size is None else register.size
         if qubit < 0 and register.place:
             return register.place
-    return Place(circuit.name)
+    return SourceLocation(circuit.name)

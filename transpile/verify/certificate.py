@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ketway._native import passes
+from ketway._native import kernels
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.gate_run import Columns
 from ketway.ir.operations import Block, Note
@@ -31,7 +31,7 @@ Stages = tuple[Stage, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class BlockEvidence:
+class BlockCertificate:
     """How one block was compiled: as a whole, and then, if it is long, in parts."""
 
     whole: Stages
@@ -41,13 +41,13 @@ class BlockEvidence:
 
 
 @dataclass(frozen=True, slots=True)
-class Evidence:
+class Certificate:
     qubits: Sequence[int]
     """The device qubit that each wire stands for."""
     body: Block
     ending: Block
     """With `body`, the program in an order that has its last measurements at the end."""
-    blocks: tuple[BlockEvidence, ...]
+    blocks: tuple[BlockCertificate, ...]
     """Each block comes before those inside it."""
 
 
@@ -73,15 +73,15 @@ class Proof:
 
 
 def evidence_of(
-    histories: Sequence[passes.History | None], fences: Iterable[Block]
-) -> BlockEvidence:
+    histories: Sequence[kernels.History | None], fences: Iterable[Block]
+) -> BlockCertificate:
     """From the history of a block, then those of its parts, and what its fences stand for."""
     whole, *parts = map(_stages_of, histories)
     real = [not all(isinstance(op, Note) for op in operations) for operations in fences]
-    return BlockEvidence(whole, tuple(parts), real)
+    return BlockCertificate(whole, tuple(parts), real)
 
 
-def _stages_of(history: passes.History | None) -> Stages:
+def _stages_of(history: kernels.History | None) -> Stages:
     stages = []
     while history:
         places = history.width, history.starts, history.exits

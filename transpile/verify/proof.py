@@ -1,7 +1,7 @@
 """Proves a compilation, block by block.
 
 In each block, the operations that are not gates must be the source's own, in the same order, on
-the wires that then hold their qubits. The gates around them are proved by following the evidence.
+the wires that then hold their qubits. The gates around them are proved from the certificate.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ketway._native import checker
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.operations import (
     Barrier,
     Block,
@@ -26,32 +26,32 @@ from ketway.ir.operations import (
     qubits_of,
     relabel,
 )
-from ketway.transpile.verify.certificate import BlockEvidence, Claim, Evidence, Proof
+from ketway.transpile.verify.certificate import BlockCertificate, Certificate, Claim, Proof
 from ketway.transpile.verify.legality import check_legal
 from ketway.transpile.verify.ordering import is_reordering
 from ketway.transpile.verify.rows import Flattener, fences_of
-from ketway.transpile.verify.steps import Lineage, Placed, Tally, Unproved, require
+from ketway.transpile.verify.steps import Placed, StepChecker, Tally, Unproved, require
 
 
-def prove(claim: Claim, evidence: Evidence) -> Proof:
+def prove(claim: Claim, certificate: Certificate) -> Proof:
     """Raises `KetwayError` unless the claim is proved, and the circuit is legal on the device."""
-    prover = _Prover(len(evidence.qubits), iter(evidence.blocks))
+    prover = _Prover(len(certificate.qubits), iter(certificate.blocks))
     try:
         _check_layout(claim)
         if claim.device:
             check_legal(claim.compiled, claim.device)
-        prover.check_program(claim, evidence)
+        prover.check_program(claim, certificate)
     except Unproved as fault:
         raise failure(str(fault), claim.source.name) from None
     except (ValueError, LookupError) as fault:
-        raise failure(f"the evidence is malformed ({fault})", claim.source.name) from None
+        raise failure(f"the certificate is malformed ({fault})", claim.source.name) from None
     return Proof(prover.tally.steps, prover.tally.approximation + prover.tally.rounding)
 
 
 def failure(fault: str, file: str) -> KetwayError:
     return KetwayError(
         f"the compiled circuit failed verification: {fault}",
-        Place(file),
+        SourceLocation(file),
         "This is a fault in ketway: please report it. Another seed or effort may avoid it.",
     )
 
@@ -69,13 +69,13 @@ def _check_layout(claim: Claim) -> None:
 @dataclass
 class _Prover:
     width: int
-    blocks: Iterator[BlockEvidence]
+    blocks: Iterator[BlockCertificate]
     tally: Tally = field(default_factory=Tally)
 
-    def check_program(self, claim: Claim, evidence: Evidence) -> None:
-        source, compiled, ending = claim.source, claim.compiled, evidence.ending
+    def check_program(self, claim: Claim, certificate: Certificate) -> None:
+        source, compiled, ending = claim.source, claim.compiled, certificate.ending
         require(compiled.variables == source.variables, "the variables have changed")
-        in_order = is_reordering(source.body, (*evidence.body, *ending))
+        in_order = is_reordering(source.body, (*certificate.body, *ending))
         require(in_order, "an operation has passed one that it depends on")
         require(
             all(isinstance(op, Measure | Barrier | Note) for op in ending), "the ending is wrong"
@@ -84,11 +84,11 @@ class _Prover:
         cut = len(compiled.body) - len(ending)
         last = tuple(relabel(op, claim.layout.final) for op in ending)
         require(compiled.body[cut:] == last, "the last measurements are wrong")
-        wires = {qubit: wire for wire, qubit in enumerate(evidence.qubits)}
+        wires = {qubit: wire for wire, qubit in enumerate(certificate.qubits)}
         require(qubits_of(compiled.body) <= wires.keys(), "a gate is outside the region")
         table = [wires.get(qubit, -1) for qubit in range(compiled.num_qubits)]
         self._check_block(
-            evidence.body,
+            certificate.body,
             tuple(relabel(op, table) for op in compiled.body[:cut]),
             [wires[qubit] for qubit in claim.layout.initial],
             [wires[qubit] for qubit in claim.layout.final],
@@ -107,9 +107,9 @@ class _Prover:
         measured: Collection[int] = (),
         assume_zero: bool = False,
     ) -> None:
-        evidence = next(self.blocks, None)
-        if evidence is None:
-            raise Unproved("a block has no evidence")
+        certificate = next(self.blocks, None)
+        if certificate is None:
+            raise Unproved("a block has no certificate")
         fences, compiled_fences = fences_of(source), fences_of(compiled)
         require(len(fences) == len(compiled_fences), "an operation was lost or added")
         qubits = [sorted(qubits_of([op])) for op in fences]
@@ -118,15 +118,15 @@ class _Prover:
         names = (
             np.array([number for number, _ in flattener.symbols], np.int32),
             np.array([sign for _, sign in flattener.symbols], np.float64),
-            np.where(evidence.real_fences, np.cumsum(evidence.real_fences) - 1, -1).astype(
+            np.where(certificate.real_fences, np.cumsum(certificate.real_fences) - 1, -1).astype(
                 np.int32
             ),
         )
-        lineage = Lineage(names, measured, assume_zero, self.tally)
-        last = lineage.follow(rows, len(initial), evidence.whole, evidence.parts)
+        steps = StepChecker(names, measured, assume_zero, self.tally)
+        last = steps.follow(rows, len(initial), certificate.whole, certificate.parts)
         pins = [wires for _, wires in sorted(last.circuit.fences.items())]
         written = checker.read(flattener.rows(compiled, pins), self.width)
-        lineage.step("write_native", last, Placed(written, initial, final))
+        steps.step("write_native", last, Placed(written, initial, final))
         places = [0] * len(initial)
         for op, compiled_op, own, wires in zip(fences, compiled_fences, qubits, pins, strict=True):
             for qubit, wire in zip(own, wires, strict=True):

@@ -1,4 +1,4 @@
-"""Blocks of operations as the rows that native/checker reads.
+"""Blocks of operations as the rows that native/transpile/verify reads.
 
 Rows are the columns of a `GateRun`, with three more codes. A symbol is a rotation about Z or ZZ by
 an unknown angle: two wires (the second may be -1), the angle's number, and a sign. A fence is any

@@ -25,14 +25,14 @@ _METHODS = {
     "cancel": (_MATRICES, _COMMUTATION),
     "propagate_zeros": (_MATRICES, _MATRICES),
     "drop_tiny_rotations": (_MATRICES, _MATRICES),
-    "resynthesise_blocks": (_MATRICES, _MATRICES),
+    "resynthesize_two_qubit_blocks": (_MATRICES, _MATRICES),
     "drop_before_measurement": (_COMMUTATION, _COMMUTATION),
-    "pack_layers": (_COMMUTATION, _COMMUTATION),
+    "reorder_for_depth": (_COMMUTATION, _COMMUTATION),
     "route": (_COMMUTATION, _COMMUTATION),
     "move": (_COMMUTATION, _COMMUTATION),
-    "seek_readout": (_COMMUTATION, _COMMUTATION),
-    "polish": (_PAULIS, _MATRICES),
-    "rebuild": (_PAULIS, _MATRICES),
+    "move_to_better_readout": (_COMMUTATION, _COMMUTATION),
+    "resynthesize_windows": (_PAULIS, _MATRICES),
+    "synthesize_pauli_network": (_PAULIS, _MATRICES),
 }
 
 
@@ -91,7 +91,7 @@ def distance(
 
 
 @dataclass(frozen=True, slots=True)
-class Lineage:
+class StepChecker:
     names: Names
     measured: Collection[int]
     assume_zero: bool
@@ -135,7 +135,7 @@ class Lineage:
         starts = stage.starts
         initial = [starts[wire] for wire in before.initial] if starts else before.initial
         after = self._placed(stage, stage.rows, initial)
-        if stage.name == "seek_readout":
+        if stage.name == "move_to_better_readout":
             return self.step(stage.name, self._with_moves(before, stage), after, methods=first)
         if not len(stage.log[0]):
             old, new = self._using_zeros(stage.name, before, after)

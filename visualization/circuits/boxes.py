@@ -10,10 +10,10 @@ from ketway.ir.operations import (
     Ancilla,
     Barrier,
     Block,
-    Box,
     Call,
     Conjugation,
     Note,
+    Subroutine,
     blocks_of,
     qubits_of,
 )
@@ -28,13 +28,13 @@ class Operand(NamedTuple):
 
 class Boxes:
     def __init__(self) -> None:
-        self.to_define: list[Box] = []
+        self.to_define: list[Subroutine] = []
         """Each box that has been named and has a definition worth drawing."""
-        self._names: dict[Box, str] = {}
+        self._names: dict[Subroutine, str] = {}
         self._namesakes: Counter[str] = Counter()
-        self._inner: dict[tuple[Box, bool], frozenset[int]] = {}
+        self._inner: dict[tuple[Subroutine, bool], frozenset[int]] = {}
 
-    def name(self, box: Box) -> str:
+    def name(self, box: Subroutine) -> str:
         """The box's name, with a number if another definition has had it."""
         if box.body is None or box.role == "primitive":
             return box.name
@@ -54,7 +54,7 @@ class Boxes:
             if position not in made or position not in ended
         ]
 
-    def ancillas(self, box: Box, *, at_end: bool) -> frozenset[int]:
+    def ancillas(self, box: Subroutine, *, at_end: bool) -> frozenset[int]:
         """The wires of a box that are not alive at its start, or at its end."""
         if (box, at_end) not in self._inner:
             seen: set[int] = set()
@@ -69,7 +69,7 @@ class Boxes:
         return self._inner[box, at_end]
 
     def _inside(self, call: Call, at_end: bool) -> frozenset[int]:
-        if not isinstance(call.target, Box):
+        if not isinstance(call.target, Subroutine):
             return frozenset()
         return self.ancillas(call.target, at_end=at_end != (call.power < 0))
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ketway.ir.gates import GATES, Gate, Step
-from ketway.ir.operations import Box, Call, PauliRotation
+from ketway.ir.operations import Call, PauliRotation, Subroutine
 from ketway.ir.synthesis.control import without_controls
 from ketway.ir.synthesis.modifiers import states_of
 from ketway.visualization.captions import Captions, angle_text, angles_text
@@ -84,7 +84,7 @@ class GateMarks:
             tone: Tone = "rotation" if call.angles else "gate"
         else:
             name, tone = (
-                self._boxes.name(target) if isinstance(target, Box) else target.name,
+                self._boxes.name(target) if isinstance(target, Subroutine) else target.name,
                 "call",
             )
         if isinstance(power, float) and not power.is_integer():

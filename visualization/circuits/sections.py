@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, replace
 
 from ketway.ir.circuit import Circuit, Ports, QubitRegister
-from ketway.ir.errors import KetwayError, Place, plural
+from ketway.ir.errors import KetwayError, SourceLocation, plural
 from ketway.ir.gates import GATES
-from ketway.ir.operations import Box, Call, Operation
+from ketway.ir.operations import Call, Operation, Subroutine
 from ketway.visualization.captions import Captions, angle_text
 from ketway.visualization.circuits.boxes import Boxes
 from ketway.visualization.circuits.columns import Column, columns_of
@@ -42,7 +42,9 @@ def drawing_of(circuit: Circuit, captions: Captions, limit: int, title: str = ""
     try:
         return _Composer(captions, limit).drawing(circuit, title)
     except RecursionError:
-        raise KetwayError("this is nested too deeply to draw", Place(circuit.name)) from None
+        raise KetwayError(
+            "this is nested too deeply to draw", SourceLocation(circuit.name)
+        ) from None
 
 
 class _Composer:
@@ -96,7 +98,7 @@ class _Composer:
         lines = [line for remark in remarks for line in self._captions.lines(remark)]
         return Section(heading, diagram, columns, lines)
 
-    def _as_circuit(self, box: Box) -> Circuit:
+    def _as_circuit(self, box: Subroutine) -> Circuit:
         """The box's body, on wires named as its calls number their operands."""
         wires = range(box.num_qubits)
         dead = (self._boxes.ancillas(box, at_end=at_end) for at_end in (False, True))

@@ -13,6 +13,7 @@ from ketway.ir.operations import (
     Assign,
     Barrier,
     Block,
+    Box,
     Call,
     Delay,
     Duration,
@@ -23,7 +24,6 @@ from ketway.ir.operations import (
     Operation,
     PauliRotation,
     Reset,
-    Scope,
     Switch,
     While,
     WireEvent,
@@ -114,7 +114,7 @@ class _Sketcher:
                 yield Item((self._gates.box(Face(op.kind), *loop),))
             case If() if tests := self._as_controls(op):
                 yield from self._gate(tests[0], span, tests[1])
-            case If() | While() | Switch() | Scope():
+            case If() | While() | Switch() | Box():
                 yield from self._frames(op, span, loop)
 
     def _gate(self, op: Call | PauliRotation, span: Span, tests: Sequence[Mark] = ()) -> _Parts:
@@ -203,7 +203,7 @@ class _Sketcher:
         title = self._captions.short(prefix + op.text, 4)
         yield Frame("comment", title, self._wires.span((op,)) or span, body)
 
-    def _frames(self, op: If | While | Switch | Scope, outer: Span, loop: Span) -> _Parts:
+    def _frames(self, op: If | While | Switch | Box, outer: Span, loop: Span) -> _Parts:
         blocks = blocks_of(op)
         span = self._wires.span(tuple(inner for block in blocks for inner in block)) or outer
         if isinstance(op, While):
@@ -238,7 +238,7 @@ class _Sketcher:
         return changes
 
 
-def _titles(op: If | While | Switch | Scope) -> list[str]:
+def _titles(op: If | While | Switch | Box) -> list[str]:
     match op:
         case If():
             return [f"if {condition_text(op.condition)}", "else"]

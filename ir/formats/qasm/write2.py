@@ -11,7 +11,7 @@ from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Binary, Bit, Const, Expr, Variable, reads, variable_of
 from ketway.ir.conditions import without_widening
-from ketway.ir.errors import KetwayError, Place, located
+from ketway.ir.errors import KetwayError, SourceLocation, located
 from ketway.ir.evaluate import evaluate
 from ketway.ir.formats.lines import GateLines, one_line
 from ketway.ir.formats.qasm.write_gates import header, pattern, statement
@@ -21,13 +21,13 @@ from ketway.ir.operations import (
     Assign,
     Barrier,
     Block,
+    Box,
     Delay,
     If,
     Measure,
     Note,
     Operation,
     Reset,
-    Scope,
     Switch,
     SymbolicGate,
     qubits_of,
@@ -50,7 +50,7 @@ def qasm2_chunks(circuit: Circuit) -> Iterator[str]:
     """The text in pieces of bounded size. Any fault is raised before the first."""
     check_bound(circuit)
     circuit = expand(circuit)
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         return chain([header(circuit, 2)], _Writer(circuit).program())
 
 
@@ -87,7 +87,7 @@ class _Writer:
             with located(op.place):
                 if isinstance(op, If | Switch):
                     yield from self._branches(op, guard)
-                elif isinstance(op, Scope):
+                elif isinstance(op, Box):
                     yield from self._block(_fenced(op), guard)
                 else:
                     own = "" if isinstance(op, Barrier | Note) else prefix
@@ -139,9 +139,9 @@ class _Writer:
         yield from pieces
 
 
-def _fenced(scope: Scope) -> Block:
-    barrier = Barrier(tuple(sorted(qubits_of(scope.body))))
-    return barrier, *scope.body, barrier
+def _fenced(box: Box) -> Block:
+    barrier = Barrier(tuple(sorted(qubits_of(box.body))))
+    return barrier, *box.body, barrier
 
 
 def _register_read(expr: Expr) -> Variable:

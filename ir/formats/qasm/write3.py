@@ -31,13 +31,13 @@ from ketway.ir.operations import (
     Operation,
     Qubits,
     Reset,
-    Scope,
+    Subroutine,
     Switch,
     SymbolicGate,
     While,
     walk,
 )
-from ketway.ir.synthesis.subroutines import outlined, subroutines
+from ketway.ir.synthesis.subroutines import needed_subroutines, outlined
 
 _INDENT = "  "
 _MOST_REPEATED_LINES = 32
@@ -48,10 +48,13 @@ _ANNOTATION = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*( .*)?", re.ASCII)
 def qasm3_chunks(circuit: Circuit) -> Iterator[str]:
     """The text in pieces of bounded size, so that it can be stored without being held whole."""
     circuit = outlined(circuit)
-    boxes = subroutines(circuit.body)
-    everything = (*(op for box in boxes for op in box.body or ()), *circuit.body)
+    subroutines = needed_subroutines(circuit.body)
+    everything = (
+        *(op for subroutine in subroutines for op in subroutine.body or ()),
+        *circuit.body,
+    )
     yield header(replace(circuit, body=everything), 3)
-    yield from _Writer(circuit).program(boxes)
+    yield from _Writer(circuit).program(subroutines)
 
 
 @lru_cache(maxsize=4)
@@ -63,16 +66,16 @@ class _Writer:
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
         self._supply, self._registers, self._names = name_circuit(circuit, 3)
-        self._boxes: dict[Box, str] = {}
+        self._subroutines: dict[Subroutine, str] = {}
         self._expressions = ExpressionWriter(self._names)
         if circuit.physical:
             self._gates = _physical_lines(circuit.num_qubits)
         else:
             self._gates = GateLines(partial(pattern, 3), qubit_names(self._registers), use_pi=True)
 
-    def program(self, boxes: list[Box]) -> Iterator[str]:
-        for box in boxes:
-            yield from self._definition(box)
+    def program(self, subroutines: list[Subroutine]) -> Iterator[str]:
+        for subroutine in subroutines:
+            yield from self._definition(subroutine)
         variables, body = self._circuit.variables, self._circuit.body
         for register in self._registers:
             size = "" if register.size is None else f"[{register.size}]"
@@ -105,16 +108,18 @@ class _Writer:
             self._names.update((v.name, f"{name}[{index}]") for index, v in enumerate(lone))
             yield f"bit[{len(lone)}] {name};{LOCAL_MARK}\n"
 
-    def _definition(self, box: Box) -> Iterator[str]:
-        angles = {each.name: f"p{index}" for index, each in enumerate(box.parameters)}
-        qubits = [f"q{index}" for index in range(box.num_qubits)]
+    def _definition(self, subroutine: Subroutine) -> Iterator[str]:
+        angles = {each.name: f"p{index}" for index, each in enumerate(subroutine.parameters)}
+        qubits = [f"q{index}" for index in range(subroutine.num_qubits)]
         inside = copy(self)
         inside._expressions = ExpressionWriter(angles)
         inside._gates = GateLines(partial(pattern, 3), qubits, use_pi=True)
-        is_shadowed = re.fullmatch(r"[pq]\d+", box.name)
-        self._boxes[box] = name = self._supply.claim(f"{box.name}_" if is_shadowed else box.name)
+        is_shadowed = re.fullmatch(r"[pq]\d+", subroutine.name)
+        self._subroutines[subroutine] = name = self._supply.claim(
+            f"{subroutine.name}_" if is_shadowed else subroutine.name
+        )
         head = statement(name, list(angles.values()), qubits).removesuffix(";")
-        yield from inside._braced(f"gate {head}", box.body or (), "")
+        yield from inside._braced(f"gate {head}", subroutine.body or (), "")
         yield "}\n"
 
     def _declaration(self, variable: Variable) -> str:
@@ -132,7 +137,7 @@ class _Writer:
             match op:
                 case GateRun():
                     yield from self._gates.write(op, indent)
-                case If() | While() | Switch() | Scope():
+                case If() | While() | Switch() | Box():
                     yield from self._nested(op, indent)
                 case Note():
                     yield f"{indent}{_note(block, index, is_global=not indent)}\n"
@@ -143,7 +148,7 @@ class _Writer:
         yield f"{indent}{head} {{\n"
         yield from self._block(block, indent + _INDENT)
 
-    def _nested(self, op: If | While | Switch | Scope, indent: str) -> Iterator[str]:
+    def _nested(self, op: If | While | Switch | Box, indent: str) -> Iterator[str]:
         match op:
             case If():
                 head = f"if ({self._expressions.condition(op.condition)})"
@@ -153,7 +158,7 @@ class _Writer:
             case While():
                 head = f"while ({self._expressions.condition(op.condition)})"
                 yield from self._braced(head, op.body, indent)
-            case Scope():
+            case Box():
                 head = f"box[{_duration(op.duration)}]" if op.duration else "box"
                 yield from self._braced(head, op.body, indent)
             case Switch():
@@ -170,12 +175,14 @@ class _Writer:
             case SymbolicGate():
                 angles = [self._expressions.angle(angle) for angle in op.angles]
                 return [statement(op.gate.name, angles, self._qubits(op.qubits))]
-            case Call(Box() as box):
+            case Call(Subroutine() as subroutine):
                 times = abs(int(op.power))
                 lines = times if 0 < times <= _MOST_REPEATED_LINES else 1
                 modifiers = "inv @ " * (op.power < 0) + f"pow({times}) @ " * (times != lines)
                 angles = [self._expressions.angle(angle) for angle in op.angles]
-                call = statement(modifiers + self._boxes[box], angles, self._qubits(op.qubits))
+                call = statement(
+                    modifiers + self._subroutines[subroutine], angles, self._qubits(op.qubits)
+                )
                 return [call] * lines
             case Measure():
                 return [

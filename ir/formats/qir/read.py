@@ -8,7 +8,7 @@ from itertools import count, groupby
 
 from ketway.ir.circuit import Circuit, QubitRegister
 from ketway.ir.classical import BIT, BOOL, Bit, Cast, Const, Expr, Type, Variable
-from ketway.ir.errors import KetwayError, Place, located
+from ketway.ir.errors import KetwayError, SourceLocation, located
 from ketway.ir.evaluate import fold
 from ketway.ir.formats.qir.read_flow import Machine
 from ketway.ir.formats.qir.read_llvm import Program, parse_program
@@ -28,7 +28,7 @@ def read_qir(content: str | bytes, name: str) -> Circuit:
     outside an array; any other recorded value becomes an output. A program that records nothing
     gets one register of all its results.
     """
-    with located(Place(name)):
+    with located(SourceLocation(name)):
         try:
             return _circuit(parse_program(content, name))
         except RecursionError:

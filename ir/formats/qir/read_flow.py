@@ -14,7 +14,7 @@ from itertools import chain, count, takewhile
 from math import prod
 
 from ketway.ir.classical import BOOL, INT, Binary, Const, Expr, Variable
-from ketway.ir.errors import KetwayError, Place, located
+from ketway.ir.errors import KetwayError, SourceLocation, located
 from ketway.ir.evaluate import fold, wrap
 from ketway.ir.formats.qir.read_arithmetic import expression
 from ketway.ir.formats.qir.read_graph import Graph
@@ -155,7 +155,7 @@ class _Call:
 
         return undo
 
-    def _while(self, head: int, path: Path, place: Place) -> list[tuple[int, Path]]:
+    def _while(self, head: int, path: Path, place: SourceLocation) -> list[tuple[int, Path]]:
         """Redrafts the body until all that changes from one turn to the next is a variable."""
         undo = self._checkpoint(path)
         changing: dict[Hashable, Variable | Unknown] = {}
@@ -179,7 +179,7 @@ class _Call:
             self._carry(each, changing, place)
         return self._after_loop(ends, path, place)
 
-    def _carry(self, path: Path, changing: Mapping[Hashable, Held], place: Place) -> None:
+    def _carry(self, path: Path, changing: Mapping[Hashable, Held], place: SourceLocation) -> None:
         """Stores a path's values in the variables of a loop, all at once."""
         copies = []
         for slot, variable in changing.items():
@@ -189,7 +189,9 @@ class _Call:
                 copies.append(Assign(variable, self._locals.keep(path, value, place), place=place))
         path.add(*copies)
 
-    def _after_loop(self, ends: Arrivals, before: Path, place: Place) -> list[tuple[int, Path]]:
+    def _after_loop(
+        self, ends: Arrivals, before: Path, place: SourceLocation
+    ) -> list[tuple[int, Path]]:
         """Breaks out of the loop, and then tells apart the blocks that its exits were bound for."""
         for target, paths in ends.items():
             for path in paths:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import pyqir
 
 from ketway.ir.classical import BOOL, FLOAT, INT, Const, Type
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.evaluate import wrap
 from ketway.ir.formats.qir.recognise import has_bitcode_mark
 from ketway.ir.formats.source import Source, stray_character
@@ -84,7 +84,7 @@ class Instruction:
     type: Type | None
     """Of the result, a pointer counting as an integer. None for any that a circuit cannot hold."""
     operands: list[Operand]
-    place: Place
+    place: SourceLocation
     detail: str = ""
     """The function called, or the predicate of a comparison."""
     shape: Shape | None = None
@@ -96,7 +96,7 @@ class Instruction:
 class Function:
     parameters: list[tuple[Name, str, Type | None]]
     blocks: list[list[Instruction]]
-    place: Place
+    place: SourceLocation
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,7 +132,7 @@ class _Copier:
         entry = _entry_point(defined, source.name)
         places = list(_places(source))
         if len(places) != len(defined):
-            places = [[Place(source.name)]] * len(defined)
+            places = [[SourceLocation(source.name)]] * len(defined)
         functions = {
             function.name: self._function(function, lines)
             for function, lines in zip(defined, places, strict=True)
@@ -140,7 +140,7 @@ class _Copier:
         sizes = pyqir.required_num_qubits(entry) or 0, pyqir.required_num_results(entry) or 0
         return Program(source.name, functions, functions[entry.name], self._initial, *sizes)
 
-    def _function(self, function: pyqir.Function, places: list[Place]) -> Function:
+    def _function(self, function: pyqir.Function, places: list[SourceLocation]) -> Function:
         numbers = {block: i for i, block in enumerate(function.basic_blocks)}
         bodies = [block.instructions for block in numbers]
         is_aligned = len(places) == 1 + sum(map(len, bodies))
@@ -153,7 +153,7 @@ class _Copier:
         return Function(parameters, blocks, places[0])
 
     def _instruction(
-        self, source: pyqir.Instruction, numbers: dict[pyqir.BasicBlock, int], place: Place
+        self, source: pyqir.Instruction, numbers: dict[pyqir.BasicBlock, int], place: SourceLocation
     ) -> Instruction:
         opcode = str(source.opcode).removeprefix("Opcode.").replace("_", "").lower()
         made = Instruction(opcode, hash(source), _type(source), [], place)
@@ -240,7 +240,9 @@ def _verified(content: str | bytes, name: str) -> tuple[Source, bytes]:
     if trial.returncode == _FAULTY and not bitcode:
         raise _text_fault(output, source)
     reason = (output or trial.stderr.decode(errors="replace")).strip().partition("\n")[0]
-    raise KetwayError(f"LLVM cannot read the file: {reason or 'it is damaged'}", Place(name))
+    raise KetwayError(
+        f"LLVM cannot read the file: {reason or 'it is damaged'}", SourceLocation(name)
+    )
 
 
 def _text_fault(report: str, source: Source) -> KetwayError:
@@ -248,19 +250,19 @@ def _text_fault(report: str, source: Source) -> KetwayError:
         line, byte = int(found[1]), int(found[2])
         text = "".join(source.text.split("\n")[line - 1 : line])
         column = len(text.encode(errors="replace")[: byte - 1].decode(errors="ignore")) + 1
-        place = Place(source.name, line, column, source.text)
+        place = SourceLocation(source.name, line, column, source.text)
         if not (character := text[column - 1 : column]).isascii():
             return stray_character(character, place)
         return KetwayError(found[3], place)
     reason, _, rest = report.partition("\n")
     culprit = source.text.find(quoted) if (quoted := rest.partition("\n")[0].strip()) else -1
-    place = source.place(culprit) if culprit >= 0 else Place(source.name)
+    place = source.place(culprit) if culprit >= 0 else SourceLocation(source.name)
     return KetwayError(f"this is not valid LLVM IR: {reason}", place)
 
 
-def _places(source: Source) -> Iterator[list[Place]]:
+def _places(source: Source) -> Iterator[list[SourceLocation]]:
     """For each function, its place and then those of its instructions. LLVM keeps none."""
-    places: list[Place] = []
+    places: list[SourceLocation] = []
     line, counted = 1, 0
     for found in _STATEMENT.finditer(source.text):
         line += source.text.count("\n", counted, found.start())
@@ -270,7 +272,7 @@ def _places(source: Source) -> Iterator[list[Place]]:
             places = []
         if found["define"] or places:
             column = len(found[0]) - len(found[0].lstrip()) + 1
-            places.append(Place(source.name, line, column, source.text))
+            places.append(SourceLocation(source.name, line, column, source.text))
     if places:
         yield places
 
@@ -281,7 +283,7 @@ def _entry_point(functions: list[pyqir.Function], name: str) -> pyqir.Function:
         return marked[0]
     raise KetwayError(
         f"the module has {len(marked) or 'no'} entry points",
-        Place(name),
+        SourceLocation(name),
         'Give exactly one function the attribute "entry_point".',
     )
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from itertools import count, groupby
 
 from ketway.ir.classical import BOOL, Const, Expr, Type, Variable
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.qir.read_llvm import Address, Unknown
 from ketway.ir.gates import Step
 from ketway.ir.operations import Assign, Block, If, Operation, While, tidy
@@ -40,12 +40,12 @@ class Draft:
         """The blocks from the outermost to this one."""
         return [*self.parent.lineage(), self] if self.parent else [self]
 
-    def fork(self, condition: Expr, place: Place) -> tuple[Draft, Draft]:
+    def fork(self, condition: Expr, place: SourceLocation) -> tuple[Draft, Draft]:
         fork = _Fork(condition, self._child(), self._child(), place)
         self.items.append(fork)
         return fork.then, fork.otherwise
 
-    def loop(self, place: Place) -> Draft:
+    def loop(self, place: SourceLocation) -> Draft:
         """The body of a new loop, which only a `break` ends."""
         loop = _Loop(self._child(), place)
         self.items.append(loop)
@@ -79,13 +79,13 @@ class _Fork:
     condition: Expr
     then: Draft
     otherwise: Draft
-    place: Place
+    place: SourceLocation
 
 
 @dataclass(slots=True)
 class _Loop:
     body: Draft
-    place: Place
+    place: SourceLocation
 
 
 @dataclass(slots=True)
@@ -98,7 +98,7 @@ class Path:
     def add(self, *items: Operation | Step) -> None:
         self.draft.items += items
 
-    def fork(self, condition: Expr, place: Place) -> tuple[Path, Path]:
+    def fork(self, condition: Expr, place: SourceLocation) -> tuple[Path, Path]:
         then, otherwise = self.draft.fork(condition, place)
         return Path(then, self.state.copy()), Path(otherwise, self.state)
 
@@ -112,7 +112,7 @@ class Locals:
     def fresh(self, type: Type) -> Variable:
         return Variable(f"%{next(self._numbers)}", type, "local")
 
-    def keep(self, path: Path, value: Expr, place: Place) -> Expr:
+    def keep(self, path: Path, value: Expr, place: SourceLocation) -> Expr:
         """A constant, or a variable that keeps the value that the expression has now."""
         if isinstance(value, Const):
             return value
@@ -125,7 +125,7 @@ class Locals:
         first, *others = {value.type if isinstance(value, Expr) else None for value in values}
         return Unknown() if others or first is None else self.fresh(first)
 
-    def common_state(self, paths: Sequence[Path], place: Place) -> State:
+    def common_state(self, paths: Sequence[Path], place: SourceLocation) -> State:
         """A state that holds on all the paths, once each has stored the values that differ."""
         state = {slot: value for path in paths for slot, value in path.state.items()}
         for slot, value in state.items():
@@ -137,7 +137,7 @@ class Locals:
                         path.add(Assign(variable, own, place=place))
         return state
 
-    def join(self, paths: Sequence[Path], others: Iterable[Path], place: Place) -> Path:
+    def join(self, paths: Sequence[Path], others: Iterable[Path], place: SourceLocation) -> Path:
         """The one path that `paths` go on as, while `others` are bound elsewhere."""
         if len(paths) == 1:
             return paths[0]

@@ -9,7 +9,7 @@ from typing import get_args
 
 from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit
-from ketway.ir.errors import KetwayError, KetwayWarning, Place, located
+from ketway.ir.errors import KetwayError, KetwayWarning, SourceLocation, located
 from ketway.ir.formats.qir.options import Consumer, Profile, Version
 from ketway.ir.formats.qir.write_adaptive import write_adaptive
 from ketway.ir.formats.qir.write_base import BaseProgram, Obstacle, plan_base, write_base
@@ -17,7 +17,7 @@ from ketway.ir.formats.qir.write_module import Module
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Delay, qubits_of, walk
 from ketway.ir.readout import with_measurements
-from ketway.ir.static import without_first_resets, without_scopes
+from ketway.ir.static import without_boxes, without_first_resets
 from ketway.ir.synthesis.expand import expand
 
 
@@ -42,7 +42,7 @@ def qir_chunks(
     width = max(qubits_of(circuit.body), default=-1) + 1 if circuit.physical else circuit.num_qubits
     module = Module(version, consumer, width)
     plan = None if profile == "adaptive" else plan_base(circuit)
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         if isinstance(plan, BaseProgram):
             write_base(module, circuit, plan)
             return module.chunks("base")
@@ -73,7 +73,7 @@ def to_bitcode(text: str) -> bytes:
 
 
 def _plain(circuit: Circuit) -> Circuit:
-    return replace(circuit, body=without_scopes(expand(circuit).body))
+    return replace(circuit, body=without_boxes(expand(circuit).body))
 
 
 def _check_choice(name: str, value: object, choices: tuple[object, ...]) -> None:

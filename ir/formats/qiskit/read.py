@@ -12,7 +12,7 @@ from qiskit.quantum_info import Clifford
 
 from ketway.ir.circuit import Circuit, Layout, QubitRegister
 from ketway.ir.classical import BOOL, INT, Angle, Binary, Bit, Cast, Const, Type
-from ketway.ir.errors import KetwayError, Place, located
+from ketway.ir.errors import KetwayError, SourceLocation, located
 from ketway.ir.formats.qiskit.gates import SHARED, table_gate
 from ketway.ir.formats.qiskit.read_classical import Bits, Variables
 from ketway.ir.formats.qiskit.read_gates import LibraryReader
@@ -22,6 +22,7 @@ from ketway.ir.operations import (
     Assign,
     Barrier,
     Block,
+    Box,
     Delay,
     Duration,
     If,
@@ -30,7 +31,6 @@ from ketway.ir.operations import (
     Operation,
     Qubits,
     Reset,
-    Scope,
     Switch,
     While,
     jumps_out,
@@ -42,7 +42,7 @@ _OUR_NAMES |= {"u1": "p", "u3": "u", "cu1": "cp"}
 
 
 @dataclass(frozen=True, slots=True)
-class Origin(Place):
+class Origin(SourceLocation):
     """An instruction of a Qiskit circuit. `line` is one more than its index at the top level."""
 
     operation: Any = field(default=None, compare=False, repr=False)
@@ -58,7 +58,7 @@ class Reader:
         self._circuit = circuit
         self._library = LibraryReader(self._angle, self._alone)
         self._line = 0
-        with located(Place(circuit.name)):
+        with located(SourceLocation(circuit.name)):
             self.variables = Variables(circuit)
 
     def read(self) -> Circuit:
@@ -67,7 +67,7 @@ class Reader:
         try:
             body = as_block(self._items(circuit, qubits, [bits[c] for c in circuit.clbits]))
         except (KetwayError, QiskitError, RecursionError) as error:
-            place = Origin(circuit.name, self._line) if self._line else Place(circuit.name)
+            place = Origin(circuit.name, self._line) if self._line else SourceLocation(circuit.name)
             if isinstance(error, KetwayError):
                 raise KetwayError(error.message, place, error.hint) from None
             raise KetwayError(f"this cannot be turned into gates: {error}", place) from error
@@ -158,7 +158,7 @@ class Reader:
                 return While(self.variables.value(op.condition, bits), blocks[0], place=origin)
             case qk.BoxOp():
                 duration = None if op.duration is None else self._duration(op)
-                return Scope(blocks[0], duration, place=origin)
+                return Box(blocks[0], duration, place=origin)
             case qk.SwitchCaseOp():
                 value = self.variables.value(op.target, bits)
                 cases = list(zip((n for n, _ in op.cases_specifier()), blocks, strict=True))

@@ -26,13 +26,13 @@ from ketway.ir.gates import GATES, Step
 from ketway.ir.operations import (
     Barrier,
     Block,
-    Box,
     Call,
     Conjugation,
     MatrixGate,
     Operation,
     PauliRotation,
     Qubits,
+    Subroutine,
     SymbolicGate,
     walk,
 )
@@ -152,10 +152,10 @@ def _controlled(call: Call, controls: Qubits, source: Any) -> Call:
 
 
 def _boxed(name: str, body: Block, qubits: Qubits) -> Call:
-    """A box sees only its own parameters, so the inputs that the body reads become those."""
+    """A subroutine sees only its own parameters, so the inputs that the body reads become those."""
     angles = (angle for op in walk(body) for angle in _angles_of(op))
     inputs = tuple({v: None for angle in angles for v in reads(angle) if isinstance(v, Variable)})
-    return Call(Box(name, len(qubits), inputs, body), qubits, inputs)
+    return Call(Subroutine(name, len(qubits), inputs, body), qubits, inputs)
 
 
 def _angles_of(op: Operation) -> Sequence[Angle]:

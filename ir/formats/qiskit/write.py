@@ -17,7 +17,7 @@ from qiskit.circuit.classical import expr
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Bit, Const, Expr, reads, variable_of
 from ketway.ir.conditions import possible_labels, without_widening
-from ketway.ir.errors import Place, located
+from ketway.ir.errors import SourceLocation, located
 from ketway.ir.formats.qiskit.gates import SHARED, code_of
 from ketway.ir.formats.qiskit.layout import transpile_layout
 from ketway.ir.formats.qiskit.write_classical import Symbols, qiskit_type
@@ -27,6 +27,7 @@ from ketway.ir.operations import (
     Assign,
     Barrier,
     Block,
+    Box,
     Delay,
     Duration,
     If,
@@ -34,7 +35,6 @@ from ketway.ir.operations import (
     Measure,
     Operation,
     Reset,
-    Scope,
     Switch,
     SymbolicGate,
     While,
@@ -47,7 +47,7 @@ from ketway.ir.synthesis.expand import expand
 def to_qiskit(circuit: Circuit) -> QuantumCircuit:
     """See `Circuit.to_qiskit`."""
     circuit = expand(circuit)
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         target = QuantumCircuit(name=circuit.name)
         declare_variables(target, circuit, symbols := Symbols())
         registers = () if circuit.physical else circuit.qubit_registers
@@ -167,7 +167,7 @@ class Writer:
                     self._inside(op.body)
             case Switch():
                 self._switch(op)
-            case Scope():
+            case Box():
                 with target.box(**(_timing(op.duration) if op.duration else {})):
                     self._inside(op.body)
 

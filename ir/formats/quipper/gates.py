@@ -10,7 +10,7 @@ from math import pi, tau
 from ketway.ir.errors import KetwayError
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Gate, Step
-from ketway.ir.operations import Box
+from ketway.ir.operations import Subroutine
 from ketway.ir.steps import on, turn, within
 
 IN_TABLE = {
@@ -35,7 +35,7 @@ _PRIMITIVES: dict[str, list[Step]] = {
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class NamedGate(Box):
+class NamedGate(Subroutine):
     """A gate that is written back by its name. An unknown one has no body."""
 
     num_read: int = 0

@@ -12,23 +12,23 @@ from typing import NamedTuple
 
 from ketway.ir.circuit import Circuit, Signature
 from ketway.ir.classical import BIT, BOOL, Binary, Bit, Cast, Const, Expr, Unary, joined
-from ketway.ir.errors import KetwayError, Place, located
+from ketway.ir.errors import KetwayError, SourceLocation, located
 from ketway.ir.evaluate import fold
 from ketway.ir.formats.quipper.gates import gate_named
 from ketway.ir.formats.quipper.syntax import Definition, Key, Line, parse
-from ketway.ir.formats.quipper.wires import Body, Scope, Wire, check_distinct
+from ketway.ir.formats.quipper.wires import Body, Box, Wire, check_distinct
 from ketway.ir.formats.source import Source
 from ketway.ir.gates import Gate, Step
 from ketway.ir.operations import (
     Ancilla,
     Assign,
-    Box,
     Call,
     If,
     Measure,
     Note,
     Operation,
     Qubits,
+    Subroutine,
     WireEvent,
 )
 from ketway.ir.signature import with_signature
@@ -46,10 +46,12 @@ _CONTROLLABLE = frozenset(["QGate", "QRot", "GPhase", "CNot", "CSwap", "Comment"
 def read_quipper(source: Source) -> Circuit:
     main, subroutines = parse(source)
     try:
-        with located(Place(source.name)):
+        with located(SourceLocation(source.name)):
             return _Reader(subroutines).circuit(main, source.name)
     except RecursionError:
-        raise KetwayError("subroutines are nested too deeply", Place(source.name)) from None
+        raise KetwayError(
+            "subroutines are nested too deeply", SourceLocation(source.name)
+        ) from None
 
 
 class _Survey(NamedTuple):
@@ -63,7 +65,7 @@ class _Survey(NamedTuple):
 class _Unit(NamedTuple):
     """A power of a box, and the wires of the box on which its inputs and outputs are."""
 
-    box: Box
+    box: Subroutine
     power: int
     inputs: Qubits
     outputs: Qubits
@@ -112,7 +114,7 @@ class _Reader:
             if isinstance(wire, Bit) and label in used:
                 inputs[label] = given = body.bit(f"wire{label}", "input")
                 body.items.append(Assign(wire, given))
-        outputs = self._run(main, main.lines, Scope(wires.items()), body, ())
+        outputs = self._run(main, main.lines, Box(wires.items()), body, ())
         circuit = Circuit(body.width, as_block(body.items), tuple(body.variables), name=name)
         signature = Signature(tuple(inputs[label] for label, _ in main.inputs), tuple(outputs))
         return with_signature(circuit, signature, body.dirty)
@@ -144,7 +146,7 @@ class _Reader:
         return survey
 
     def _run(
-        self, whole: Definition, lines: Iterable[Line], scope: Scope, body: Body, outer: _Controls
+        self, whole: Definition, lines: Iterable[Line], scope: Box, body: Body, outer: _Controls
     ) -> list[Wire]:
         for line in lines:
             with located(line.place):
@@ -152,7 +154,7 @@ class _Reader:
         with located(whole.end):
             return scope.finish(whole.outputs)
 
-    def _line(self, line: Line, scope: Scope, body: Body, outer: _Controls) -> None:
+    def _line(self, line: Line, scope: Box, body: Body, outer: _Controls) -> None:
         if outer and line.kind not in _CONTROLLABLE:
             marked = (
                 ""
@@ -187,7 +189,7 @@ class _Reader:
             case _:
                 _classical_end(line, scope, body)
 
-    def _call(self, line: Line, scope: Scope, body: Body, controls: _Controls) -> None:
+    def _call(self, line: Line, scope: Box, body: Body, controls: _Controls) -> None:
         definition = self._definition(line)
         quantum, _ = _quantum(controls)
         if (controls and definition.controllable == "no") or (
@@ -230,7 +232,7 @@ class _Reader:
             lines = [each.inverse() for each in reversed(whole.lines)]
             whole = replace(whole, inputs=whole.outputs, outputs=whole.inputs, lines=lines)
         for _ in range(line.repeats):
-            scope = Scope(zip((label for label, _ in whole.inputs), wires, strict=True))
+            scope = Box(zip((label for label, _ in whole.inputs), wires, strict=True))
             wires = self._run(whole, whole.lines, scope, body, controls)
         return wires
 
@@ -256,10 +258,10 @@ class _Reader:
             body = Body()
             controls = tuple((body.qubit(), state) for state in states)
             with located(definition.place):
-                scope = Scope((label, body.qubit()) for label, _ in definition.inputs)
+                scope = Box((label, body.qubit()) for label, _ in definition.inputs)
             inputs = tuple(range(body.width))
             outputs = _qubits(self._run(definition, definition.lines, scope, body, controls))
-            box = Box(definition.name, body.width, (), as_block(body.items), "subroutine")
+            box = Subroutine(definition.name, body.width, (), as_block(body.items), "outlined")
             self._units[definition, states] = _Unit(box, 1, inputs, inputs[: len(states)] + outputs)
         return self._units[definition, states]
 
@@ -281,14 +283,14 @@ def _is_set(bit: Bit, state: bool = True) -> Expr:
 
 
 def _under(
-    controls: _Controls, items: Sequence[Step | Operation], body: Body, place: Place
+    controls: _Controls, items: Sequence[Step | Operation], body: Body, place: SourceLocation
 ) -> None:
     """Adds operations under the classical ones of their controls."""
     tests = [_is_set(wire, state) for wire, state in controls if isinstance(wire, Bit)]
     body.items += [If(joined("&&", tests), as_block(items), place=place)] if tests else items
 
 
-def _gate(line: Line, scope: Scope, controls: _Controls) -> list[Step | Operation]:
+def _gate(line: Line, scope: Box, controls: _Controls) -> list[Step | Operation]:
     qubits, read = tuple(map(scope.qubit, line.wires)), tuple(map(scope.get, line.others))
     name = "exp(% pi i)" if line.kind == "GPhase" else line.name
     gate, angles = gate_named(name, line.number, len(qubits), len(_qubits(read)))
@@ -300,7 +302,7 @@ def _gate(line: Line, scope: Scope, controls: _Controls) -> list[Step | Operatio
     return [Call(gate, operands, angles, *_quantum(controls), power, place=line.place)]
 
 
-def _bit_gate(line: Line, scope: Scope, controls: _Controls) -> list[Operation]:
+def _bit_gate(line: Line, scope: Box, controls: _Controls) -> list[Operation]:
     if _quantum(controls)[0]:
         raise KetwayError(f"a qubit cannot control the classical gate {line.kind}")
     a, b = scope.bit(line.wires[0]), scope.bit(line.wires[-1])
@@ -310,7 +312,7 @@ def _bit_gate(line: Line, scope: Scope, controls: _Controls) -> list[Operation]:
     return [Assign(a, differ), Assign(b, differ), Assign(a, differ), WireEvent("cgate", bit=a)]
 
 
-def _quantum_end(line: Line, scope: Scope, body: Body) -> None:
+def _quantum_end(line: Line, scope: Box, body: Body) -> None:
     (label,), place = line.wires, line.place
     if line.kind in ("QInit", "QPrep"):
         bit = scope.bit(label) if line.kind == "QPrep" else None
@@ -340,7 +342,7 @@ def _quantum_end(line: Line, scope: Scope, body: Body) -> None:
             ]
 
 
-def _classical_end(line: Line, scope: Scope, body: Body) -> None:
+def _classical_end(line: Line, scope: Box, body: Body) -> None:
     if not line.wires:
         raise KetwayError("CGate needs a wire for its result")
     label, place = line.wires[0], line.place
@@ -360,7 +362,7 @@ def _classical_end(line: Line, scope: Scope, body: Body) -> None:
         body.items.append(WireEvent("cdiscard", bit=bit, place=place))
 
 
-def _function(line: Line, scope: Scope) -> Expr:
+def _function(line: Line, scope: Box) -> Expr:
     tests = [_is_set(scope.bit(label)) for label in line.wires[1:]]
     match line.name, tests:
         case "and" | "or" | "xor", _:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
-from ketway.ir.errors import KetwayError, Place, suggestion
+from ketway.ir.errors import KetwayError, SourceLocation, suggestion
 from ketway.ir.formats.source import Source, stray_character
 
 Wires = tuple[int, ...]
@@ -42,7 +42,7 @@ class Control:
 @dataclass(slots=True)
 class Line:
     kind: str
-    place: Place
+    place: SourceLocation
     name: str = ""
     shape: str = ""
     number: float | None = None
@@ -73,12 +73,12 @@ class Line:
 @dataclass(eq=False, slots=True)
 class Definition:
     name: str
-    place: Place
+    place: SourceLocation
     controllable: str = "no"
     inputs: Arity = ()
     lines: list[Line] = field(default_factory=list)
     outputs: Arity = ()
-    end: Place | None = None
+    end: SourceLocation | None = None
 
 
 def quoted(text: str) -> str:
@@ -110,7 +110,10 @@ def parse(source: Source) -> tuple[Definition, dict[Key, Definition]]:
             definition.lines.append(scanner.line())
         raise KetwayError("the file ends before 'Outputs:'", source.place(len(source.text)))
 
-    main, subroutines = circuit(Definition("", Place(source.name))), dict[Key, Definition]()
+    main, subroutines = (
+        circuit(Definition("", SourceLocation(source.name))),
+        dict[Key, Definition](),
+    )
     for head in lines:
         head.expect("Subroutine:")
         key = head.last_string(), following("Shape:").last_string()
@@ -125,9 +128,9 @@ class _Scanner:
     def __init__(self, text: str, number: int, source: Source) -> None:
         self._text, self._at = text, 0
         self._skip(0)
-        self.start = Place(source.name, number, self._at + 1, source.text)
+        self.start = SourceLocation(source.name, number, self._at + 1, source.text)
 
-    def fail(self, message: str, place: Place | None = None, hint: str = "") -> NoReturn:
+    def fail(self, message: str, place: SourceLocation | None = None, hint: str = "") -> NoReturn:
         here = replace(self.start, column=self._at + 1)
         if place is None and not (character := self._text[self._at : self._at + 1]).isascii():
             raise stray_character(character, here)

@@ -42,7 +42,7 @@ class Body:
         return Bit(self.variables[-1], 0)
 
 
-class Scope:
+class Box:
     """The living wires of one circuit or call, by their numbers in the file."""
 
     def __init__(self, wires: Iterable[tuple[int, Wire]] = ()) -> None:

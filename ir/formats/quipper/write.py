@@ -11,7 +11,7 @@ from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit, signature_of
 from ketway.ir.classical import BIT, BOOL, Binary, Bit, Cast, Const, Expr, Unary, Variable, joined
 from ketway.ir.conditions import AllOf, IsSet, Test, as_test
-from ketway.ir.errors import KetwayError, Place, located
+from ketway.ir.errors import KetwayError, SourceLocation, located
 from ketway.ir.formats.quipper.gates import IN_TABLE, NamedGate
 from ketway.ir.formats.quipper.syntax import quoted
 from ketway.ir.gate_run import GateRun
@@ -31,7 +31,7 @@ from ketway.ir.operations import (
     Operation,
     PauliRotation,
     Reset,
-    Scope,
+    Subroutine,
     WireEvent,
     qubits_of,
     walk,
@@ -39,7 +39,7 @@ from ketway.ir.operations import (
 from ketway.ir.steps import inverse_steps, is_numeric, on, rewritten, steps_of, turn
 from ketway.ir.synthesis.control import without_controls
 from ketway.ir.synthesis.modifiers import inverted, states_of
-from ketway.ir.synthesis.rewriting import Specialiser, as_table_gates, is_box_call
+from ketway.ir.synthesis.rewriting import Specialiser, as_table_gates, is_subroutine_call
 
 _SPELLINGS = {row: f'QGate["{name}"]' for name, row in IN_TABLE.items()}
 _SPELLINGS |= {
@@ -53,7 +53,7 @@ def quipper_chunks(circuit: Circuit) -> Iterator[str]:
     given = {wire.variable for wire in signature.inputs if isinstance(wire, Bit)}
     check_bound(replace(circuit, variables=tuple(v for v in circuit.variables if v not in given)))
     file = _File()
-    with located(Place(circuit.name)):
+    with located(SourceLocation(circuit.name)):
         try:
             yield from _Writer(file).main(circuit)
         except RecursionError:
@@ -71,9 +71,9 @@ class _File:
     def __init__(self) -> None:
         self.specialiser = Specialiser()
         self.definitions: list[str] = []
-        self._known: dict[Box, _Subroutine] = {}
+        self._known: dict[Subroutine, _Subroutine] = {}
 
-    def subroutine(self, box: Box) -> _Subroutine:
+    def subroutine(self, box: Subroutine) -> _Subroutine:
         if box not in self._known:
             inputs, text, outputs = _Writer(self, is_box=True).box(box)
             name, shape = quoted(box.name), quoted(f"{len(inputs)} qubits, #{len(self._known)}")
@@ -136,7 +136,7 @@ class _Writer:
             self._say(f"{kind}({self._end(wire)})")
         yield f"{''.join(self._lines)}Outputs: {arity}\n"
 
-    def box(self, box: Box) -> tuple[list[int], str, list[int]]:
+    def box(self, box: Subroutine) -> tuple[list[int], str, list[int]]:
         """The wires that the box takes, its text, and the wires that it gives."""
         self._next = box.num_qubits
         self._block(box.body or (), _Context())
@@ -233,7 +233,7 @@ class _Writer:
                 self._say(f"Comment[{quoted(op.text)}]({labels})")
             case If():
                 self._branch(op, context)
-            case Scope():
+            case Box():
                 self._block(op.body, context)
             case Barrier() | Delay():
                 pass
@@ -266,10 +266,10 @@ class _Writer:
     def _call(self, call: Call, context: _Context) -> None:
         target, power = call.target, call.power
         is_named = isinstance(target, NamedGate) or (
-            isinstance(target, Box) and target.body is None
+            isinstance(target, Subroutine) and target.body is None
         )
         is_once = abs(power) == 1 and (is_named or isinstance(target, Gate))
-        if not is_once and not is_box_call(call):
+        if not is_once and not is_subroutine_call(call):
             self._block(as_table_gates(call), context)
             return
         context = context.under(*map(self._signed, call.controls, states_of(call)))
@@ -294,7 +294,7 @@ class _Writer:
         return f"{kind}[{inside}]{star}({self._list(call.qubits[:cut])}){read}"
 
     def _subroutine(self, call: Call, context: _Context) -> None:
-        assert isinstance(call.target, Box)
+        assert isinstance(call.target, Subroutine)
         title, *sides = self._file.subroutine(call.target)
         takes, gives = (
             [call.qubits[w] for w in side] for side in sides[:: -1 if call.power < 0 else 1]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.errors import KetwayError, Place, located, nearest
+from ketway.ir.errors import KetwayError, SourceLocation, located, nearest
 from ketway.ir.formats.source import Source
 from ketway.languages.quapl.script.library import LIBRARY
 from ketway.languages.quapl.script.operators import OPERATORS, Operator
@@ -32,13 +32,13 @@ MAX_CALLS = 200_000
 """Of functions, beyond one for each character of the script."""
 
 Thing = Value | Function | Operator
-Scope = ChainMap[str, Thing | None]
-_Watch = Callable[[Function, Place], Function]
+Box = ChainMap[str, Thing | None]
+_Watch = Callable[[Function, SourceLocation], Function]
 
 
 class _Word(NamedTuple):
     thing: Thing
-    place: Place
+    place: SourceLocation
 
 
 def read_apl(source: Source) -> Circuit:
@@ -48,10 +48,10 @@ def read_apl(source: Source) -> Circuit:
     return replace(state.whole().circuit(state.width), name=source.name)
 
 
-def evaluate(source: Source) -> tuple[Value, Place]:
+def evaluate(source: Source) -> tuple[Value, SourceLocation]:
     """The value of the last statement, and its place."""
-    interpreter, scope = _Interpreter(MAX_CALLS + len(source.text)), Scope()
-    place = Place(source.name)
+    interpreter, scope = _Interpreter(MAX_CALLS + len(source.text)), Box()
+    place = SourceLocation(source.name)
     try:
         if not (statements := parse(source)):
             raise KetwayError("the script has no statement", place)
@@ -79,7 +79,7 @@ class _Interpreter:
     def __init__(self, calls: int) -> None:
         self._calls_left = calls
 
-    def statement(self, nodes: Statement, scope: Scope) -> _Word:
+    def statement(self, nodes: Statement, scope: Box) -> _Word:
         waiting, words = list(nodes), list[_Word]()
         while waiting:
             node = waiting.pop()
@@ -92,7 +92,7 @@ class _Interpreter:
             scope[waiting.pop().text] = words[0].thing
         return _reduced(words[::-1], self._watched)
 
-    def _node(self, node: Node, scope: Scope) -> Thing:
+    def _node(self, node: Node, scope: Box) -> Thing:
         match node.kind:
             case "number":
                 return simple(number_of(node))
@@ -115,7 +115,7 @@ class _Interpreter:
                 thing = _from_library(node, scope)
         return self._watched(thing, node.place) if isinstance(thing, Function) else thing
 
-    def _watched(self, function: Function, place: Place) -> Function:
+    def _watched(self, function: Function, place: SourceLocation) -> Function:
         """The function, with its calls counted and its faults put at its place."""
 
         def call(left: Value | None, right: Value) -> Value:
@@ -128,7 +128,7 @@ class _Interpreter:
 
         return either(function.name, call)
 
-    def _call(self, braces: Node, outer: Scope, left: Value | None, right: Value) -> Value:
+    def _call(self, braces: Node, outer: Box, left: Value | None, right: Value) -> Value:
         """The first statement that assigns nothing gives the result."""
         scope, result = outer.new_child({"⍺": left, "⍵": right}), None
         for nodes in braces.parts:
@@ -140,7 +140,7 @@ class _Interpreter:
         return _value(result)
 
 
-def _from_library(node: Node, scope: Scope) -> Thing:
+def _from_library(node: Node, scope: Box) -> Thing:
     if (name := node.text) in LIBRARY:
         return LIBRARY[name]
     if name in "⍺⍵":
@@ -150,7 +150,7 @@ def _from_library(node: Node, scope: Scope) -> Thing:
     raise KetwayError(f"'{name}' has no value", node.place, hint)
 
 
-def _list(words: Sequence[_Word], place: Place) -> Value:
+def _list(words: Sequence[_Word], place: SourceLocation) -> Value:
     with located(place):
         check_nesting(result := packed([_value(word) for word in words]))
     return result

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.source import Source, stray_character
 
 FUNCTIONS = "+-×÷*⍟○⌊⍳⍴,⊂⊃⌽↑↓⌷⊥≡"
@@ -35,7 +35,7 @@ class Node:
     kind: str
     """"number", "name", "library", "glyph", "←", "index", "list", or an opening bracket."""
     text: str
-    place: Place
+    place: SourceLocation
     parts: tuple[Statement, ...] = ()
     """What the brackets hold. An "index" has what is indexed, then an index for each axis."""
 
@@ -65,7 +65,7 @@ def number_of(node: Node) -> complex:
 def _scan(source: Source) -> Iterator[Node]:
     text, line, line_start, offset = source.text, 1, 0, 0
     while offset < len(text):
-        place = Place(source.name, line, offset - line_start + 1, text)
+        place = SourceLocation(source.name, line, offset - line_start + 1, text)
         if not (match := _TOKEN.match(text, offset)):
             if foreign := _FOREIGN.match(text, offset):
                 message = f"'{foreign[0]}' is not in the part of APL that ketway reads"

@@ -9,18 +9,18 @@ from scipy.linalg import expm
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import BIT, FLOAT, Bit, Variable
 from ketway.ir.counts import count
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
 from ketway.ir.operations import (
     Ancilla,
-    Box,
     Call,
     Conjugation,
     If,
     MatrixGate,
     Measure,
     PauliRotation,
+    Subroutine,
     SymbolicGate,
     qubits_of,
 )
@@ -28,7 +28,7 @@ from ketway.ir.synthesis.expand import expand
 from support.oracle import qiskit_circuit, unitary
 
 THETA = Variable("theta", FLOAT, "input")
-HERE = Place("program.qasm", 7, 1)
+HERE = SourceLocation("program.qasm", 7, 1)
 
 
 def run(*steps):
@@ -160,15 +160,17 @@ def test_random_box_under_modifiers(seed):
         for g in gates
     )
     controls, power = rng.choice([1, 1, 2]), rng.choice([1, 1, 1, -2, 0.3])
-    call = with_controls(Box("mix", 3, (), (body,)), controls, 3, power=power)
+    call = with_controls(Subroutine("mix", 3, (), (body,)), controls, 3, power=power)
     expected = controlled_matrix(principal_power(unitary(body, 3), power), controls)
     assert_matrix(expanded(controls + 3, call), expected)
 
 
 def test_nested_boxes_pass_angles_and_qubits_down():
     a = Variable("a", FLOAT, "local")
-    inner = Box("inner", 2, (a,), (SymbolicGate(GATES["cry"], (0, 1), (a / 2,)),))
-    outer = Box("outer", 2, (a,), (Call(inner, (1, 0), (a + 1.0,), power=-1), run(("t", [0]))))
+    inner = Subroutine("inner", 2, (a,), (SymbolicGate(GATES["cry"], (0, 1), (a / 2,)),))
+    outer = Subroutine(
+        "outer", 2, (a,), (Call(inner, (1, 0), (a + 1.0,), power=-1), run(("t", [0])))
+    )
     circuit = expanded(3, Call(outer, (2, 0), (THETA,)), Call(outer, (0, 1), (3.0,)))
     expected = run(("cry", [0, 2], -0.7), ("t", [2]), ("cry", [1, 0], -2.0), ("t", [0]))
     assert_matrix(circuit.bind({"theta": 0.4}), unitary(expected, 3))
@@ -176,13 +178,13 @@ def test_nested_boxes_pass_angles_and_qubits_down():
 
 def test_gates_that_undo_each_other_get_no_control():
     outer = [("h", [0]), ("h", [1]), ("cx", [0, 1])]
-    box = Box("xx", 2, (), (run(*outer, ("rz", [1], 0.3), ("cx", [0, 1]), *outer[:2]),))
+    box = Subroutine("xx", 2, (), (run(*outer, ("rz", [1], 0.3), ("cx", [0, 1]), *outer[:2]),))
     assert cx_count(expanded(3, with_controls(box, 1, 2))) == 4
 
 
 def test_only_the_action_of_a_conjugation_is_controlled():
     compute = (Ancilla("init", (1,), state=True), run(("csx", [0, 1])))
-    box = Box("oracle", 2, (), (Conjugation(compute, (run(("z", [1])),)),))
+    box = Subroutine("oracle", 2, (), (Conjugation(compute, (run(("z", [1])),)),))
     circuit = expanded(3, with_controls(box, 1, 2))
     outer = unitary(run(("x", [1]), ("csx", [0, 1])), 2)
     assert_matrix(circuit, controlled_matrix(outer.conj().T @ np.diag([1, -1, 1, -1]) @ outer, 1))
@@ -193,7 +195,7 @@ def test_only_the_action_of_a_conjugation_is_controlled():
 @pytest.mark.parametrize("controls", [0, 2])
 def test_pauli_rotation(paulis, controls):
     width = len(paulis)
-    box = Box("step", width, (), (PauliRotation(paulis, tuple(range(width)), 0.9),))
+    box = Subroutine("step", width, (), (PauliRotation(paulis, tuple(range(width)), 0.9),))
     expected = controlled_matrix(expm(-0.45j * Pauli(paulis).to_matrix()), controls)
     assert_matrix(expanded(width + controls, with_controls(box, controls, width)), expected)
 
@@ -209,7 +211,7 @@ def test_matrix_gate(width, controls, power):
 
 def test_phase_estimation_does_not_repeat_a_small_gate():
     body = run(("ry", [0], 0.3), ("t", [0]))
-    circuit = expanded(2, with_controls(Box("step", 1, (), (body,)), 1, 1, power=2**16))
+    circuit = expanded(2, with_controls(Subroutine("step", 1, (), (body,)), 1, 1, power=2**16))
     assert_matrix(circuit, controlled_matrix(np.linalg.matrix_power(unitary(body, 1), 2**16), 1))
     assert cx_count(circuit) == 2
 
@@ -223,27 +225,27 @@ def test_calls_inside_branches_are_expanded():
 def doubled(box, times, angles=()):
     for _ in range(times):
         call = Call(box, tuple(range(box.num_qubits)), angles, place=HERE)
-        box = Box("twice", box.num_qubits, box.parameters, (call, call))
+        box = Subroutine("twice", box.num_qubits, box.parameters, (call, call))
     return box
 
 
 def squared_angle(depth):
-    box = Box("leaf", 1, (THETA,), (SymbolicGate(GATES["rz"], (0,), (THETA,)),))
+    box = Subroutine("leaf", 1, (THETA,), (SymbolicGate(GATES["rz"], (0,), (THETA,)),))
     for _ in range(depth):
-        box = Box("square", 1, (THETA,), (Call(box, (0,), (THETA * THETA,), place=HERE),))
+        box = Subroutine("square", 1, (THETA,), (Call(box, (0,), (THETA * THETA,), place=HERE),))
     return box
 
 
-WIDE = Box("wide", 9, (), (run(*[("h", [q]) for q in range(9)]),))
-MEASURING = Box("look", 1, (), (Measure((0,), (None,), place=HERE),))
+WIDE = Subroutine("wide", 9, (), (run(*[("h", [q]) for q in range(9)]),))
+MEASURING = Subroutine("look", 1, (), (Measure((0,), (None,), place=HERE),))
 
 
 @pytest.mark.parametrize(
     ("target", "controls", "options", "message"),
     [
-        (Box("magic", 1, (), None), 0, {}, "'magic' is opaque"),
+        (Subroutine("magic", 1, (), None), 0, {}, "'magic' is opaque"),
         (doubled(WIDE, 60), 0, {}, "more than 20,000,000 gates"),
-        (doubled(Box("nothing", 1, (), ()), 60), 0, {}, "more than 5,000,000 calls"),
+        (doubled(Subroutine("nothing", 1, (), ()), 60), 0, {}, "more than 5,000,000 calls"),
         (WIDE, 0, {"power": 10**30}, "more than 20,000,000 gates"),
         (WIDE, 9, {"power": 10**6}, "more than 20,000,000 gates"),
         (WIDE, 0, {"power": 0.5}, "up to 8 qubits, not 9"),
@@ -262,7 +264,9 @@ def test_refusals_name_their_place(target, controls, options, message):
 
 
 def test_count_multiplies_through_boxes():
-    box = doubled(Box("leaf", 2, (), (run(("t", [0]), ("cx", [0, 1]), ("gphase", [], 1.0)),)), 50)
+    box = doubled(
+        Subroutine("leaf", 2, (), (run(("t", [0]), ("cx", [0, 1]), ("gphase", [], 1.0)),)), 50
+    )
     body = (Call(box, (0, 1), power=-3), with_controls(box, 1, 2), Measure((0, 1), (None, None)))
     counts = count(Circuit(3, body))
     n = 2**50
@@ -278,7 +282,7 @@ def test_count_multiplies_through_boxes():
 
 
 def test_count_leaves_the_outside_of_a_conjugation_uncontrolled():
-    box = Box("oracle", 2, (), (Conjugation((run(("s", [0])),), (run(("cx", [0, 1])),)),))
-    body = (with_controls(box, 4, 2), Call(Box("magic", 1, (), None), (0,), power=0.5))
+    box = Subroutine("oracle", 2, (), (Conjugation((run(("s", [0])),), (run(("cx", [0, 1])),)),))
+    body = (with_controls(box, 4, 2), Call(Subroutine("magic", 1, (), None), (0,), power=0.5))
     expected = {"ctrl(5) @ x": 1, "pow(0.5) @ magic": 1, "s": 1, "sdg": 1}
     assert count(Circuit(6, body)).by_name == expected

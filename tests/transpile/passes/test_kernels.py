@@ -6,7 +6,7 @@ import random
 import pytest
 from qiskit.quantum_info import Operator
 
-from ketway._native import passes
+from ketway._native import kernels
 from ketway.ir.gate_run import GateRun
 from ketway.transpile.pipeline.rows import Encoding
 from ketway.transpile.target.gate_set import gate_set_of
@@ -28,11 +28,11 @@ seeds = pytest.mark.parametrize("seed", range(8))
 
 def lowered(source, **options):
     rows = Encoding.of(source.body, source.num_qubits).rows()
-    return passes.lower(rows, source.num_qubits, **options)
+    return kernels.lower(rows, source.num_qubits, **options)
 
 
 def written(circuit):
-    return GateRun(*passes.write_native(circuit, gate_set_of(None).native(), [], []))
+    return GateRun(*kernels.write_native(circuit, gate_set_of(None).native(), [], []))
 
 
 def gates(circuit):
@@ -40,7 +40,7 @@ def gates(circuit):
 
 
 def simplified(circuit, relabel=True):
-    return passes.simplify(circuit, CZ_PRICE, relabel)[0]
+    return kernels.simplify(circuit, CZ_PRICE, relabel)[0]
 
 
 def assert_same(source, circuit, initial=None):
@@ -57,7 +57,7 @@ def sample(family, seed, length=30):
 
 
 def graph_of(device):
-    return passes.Graph(device.num_qubits, [q for edge in device.edges for q in edge])
+    return kernels.CouplingGraph(device.num_qubits, [q for edge in device.edges for q in edge])
 
 
 def assert_on_edges(circuit, device):
@@ -138,7 +138,7 @@ def test_routing(family, seed):
     device = random_device(rng, source.num_qubits + rng.randint(0, 2))
     start = rng.sample(range(device.num_qubits), source.num_qubits) if seed % 2 else None
     draft = simplified(lowered(source), relabel=seed % 4 < 2)
-    routes = passes.route([draft], graph_of(device), CZ_PRICE, start, bool(start), 2000, seed)
+    routes = kernels.route([draft], graph_of(device), CZ_PRICE, start, bool(start), 2000, seed)
     assert routes
     for _, circuit, initial in routes:
         assert start in (None, initial)
@@ -158,8 +158,8 @@ def test_routing(family, seed):
 def test_a_swap_costs_what_it_adds_after_synthesis(first, spares, price):
     width, start = (2, [0, 2]) if spares else (3, [0, 1, 2])
     draft = simplified(lowered(circuit_of(width, [*first, ("cx", (0, width - 1))])))
-    line = passes.Graph(3, [0, 1, 1, 2])
-    _, routed, _ = passes.route([draft], line, CZ_PRICE, start, True, 100, 0)[0]
+    line = kernels.CouplingGraph(3, [0, 1, 1, 2])
+    _, routed, _ = kernels.route([draft], line, CZ_PRICE, start, True, 100, 0)[0]
     assert gates(simplified(routed, relabel=False)) == gates(draft) + price
 
 
@@ -169,8 +169,8 @@ def test_restoring_brings_every_wire_home(seed):
     device = random_device(rng, 6)
     source, home = random_circuit(rng, 6, 30, "clifford"), list(range(6))
     draft = simplified(lowered(source))
-    _, routed, _ = passes.route([draft], graph_of(device), CZ_PRICE, home, True, 0, seed)[0]
-    restored = passes.restore(routed, graph_of(device))
+    _, routed, _ = kernels.route([draft], graph_of(device), CZ_PRICE, home, True, 0, seed)[0]
+    restored = kernels.restore_layout(routed, graph_of(device))
     assert restored.exits == home
     assert_on_edges(restored, device)
     assert_same(source, restored)
@@ -181,14 +181,14 @@ def test_restoring_brings_every_wire_home(seed):
 def test_rebuilding(family, seed):
     _, source = sample(family, seed, length=60)
     relabel = seed % 2 == 0
-    rebuilt = passes.rebuild(lowered(source), 1 + seed // 4, relabel, 10**5, seed)
+    rebuilt = kernels.synthesize_pauli_network(lowered(source), 1 + seed // 4, relabel, 10**5, seed)
     assert relabel or rebuilt.exits == list(range(source.num_qubits))
     assert_same(source, rebuilt)
 
 
 def test_rebuilding_bounds_a_clifford_circuit_by_its_width():
     source = circuit_of(6, random_steps(random.Random(1), 6, 600, "clifford"))
-    rebuilt = passes.rebuild(lowered(source), CZ_PRICE, True, 10**6, 0)
+    rebuilt = kernels.synthesize_pauli_network(lowered(source), CZ_PRICE, True, 10**6, 0)
     assert gates(rebuilt) <= 6 * 6 / 2
     assert_same(source, rebuilt)
 
@@ -196,7 +196,9 @@ def test_rebuilding_bounds_a_clifford_circuit_by_its_width():
 def test_rebuilding_folds_phases_on_the_same_parity():
     ladder = [("cx", (0, 1)), ("cx", (1, 2)), ("rz", (2,), [0.4]), ("cx", (1, 2)), ("cx", (0, 1))]
     other = [("cx", (2, 0)), ("cx", (0, 1)), ("rz", (1,), [-0.4]), ("cx", (0, 1)), ("cx", (2, 0))]
-    rebuilt = passes.rebuild(lowered(circuit_of(3, ladder + other)), CZ_PRICE, True, 10**5, 0)
+    rebuilt = kernels.synthesize_pauli_network(
+        lowered(circuit_of(3, ladder + other)), CZ_PRICE, True, 10**5, 0
+    )
     assert gates(rebuilt) == 0
 
 
@@ -205,8 +207,8 @@ def test_rebuilding_folds_phases_on_the_same_parity():
 def test_polishing_with_all_wires_coupled(family, seed):
     _, source = sample(family, seed, length=80)
     before, free, price = lowered(source), seed % 2 == 0, 1 + seed // 4
-    after, _ = passes.polish(before, None, price, free, free, 10**5, seed)
-    assert passes.cost(after, price)[0] <= passes.cost(before, price)[0]
+    after, _ = kernels.resynthesize_windows(before, None, price, free, free, 10**5, seed)
+    assert kernels.cost(after, price)[0] <= kernels.cost(before, price)[0]
     assert free or after.exits == before.exits
     assert_same(source, after)
 
@@ -217,8 +219,8 @@ def test_polishing_on_a_graph(family, seed):
     rng, source = sample(family, seed, length=50)
     device = random_device(rng, source.num_qubits + 1)
     graph, free = graph_of(device), seed % 2 == 0
-    _, before, initial = passes.route([lowered(source)], graph, CZ_PRICE, None, False, 0, seed)[0]
-    after, starts = passes.polish(before, graph, CZ_PRICE, free, free, 10**5, seed)
+    _, before, initial = kernels.route([lowered(source)], graph, CZ_PRICE, None, False, 0, seed)[0]
+    after, starts = kernels.resynthesize_windows(before, graph, CZ_PRICE, free, free, 10**5, seed)
     assert gates(after) <= gates(before)
     assert free or (after.exits, starts) == (before.exits, list(range(device.num_qubits)))
     assert_on_edges(after, device)
@@ -226,10 +228,10 @@ def test_polishing_on_a_graph(family, seed):
 
 
 def test_polishing_makes_a_toffoli_on_a_line_in_at_most_eight_gates():
-    source, line = circuit_of(3, [("ccx", (0, 1, 2))]), passes.Graph(3, [0, 1, 1, 2])
-    _, routed, _ = passes.route([lowered(source)], line, CZ_PRICE, [0, 1, 2], True, 0, 0)[0]
-    polished, _ = passes.polish(
-        passes.restore(routed, line), line, CZ_PRICE, False, False, 10**6, 0
+    source, line = circuit_of(3, [("ccx", (0, 1, 2))]), kernels.CouplingGraph(3, [0, 1, 1, 2])
+    _, routed, _ = kernels.route([lowered(source)], line, CZ_PRICE, [0, 1, 2], True, 0, 0)[0]
+    polished, _ = kernels.resynthesize_windows(
+        kernels.restore_layout(routed, line), line, CZ_PRICE, False, False, 10**6, 0
     )
     assert gates(polished) <= 8
     assert_same(source, polished)
@@ -240,11 +242,11 @@ def test_polishing_makes_a_toffoli_on_a_line_in_at_most_eight_gates():
 def test_packing_layers(family, seed):
     _, source = sample(family, seed)
     before = lowered(source)
-    after = passes.pack_layers(before, CZ_PRICE, 1 + seed % 4)
-    assert passes.cost(after, CZ_PRICE) <= passes.cost(before, CZ_PRICE)
+    after = kernels.reorder_for_depth(before, CZ_PRICE, 1 + seed % 4)
+    assert kernels.cost(after, CZ_PRICE) <= kernels.cost(before, CZ_PRICE)
     assert_same(source, after)
 
 
 def test_a_chain_of_commuting_gates_is_packed_into_two_layers():
     chain = lowered(circuit_of(30, [("cz", (q, q + 1)) for q in range(29)]))
-    assert passes.cost(passes.pack_layers(chain, CZ_PRICE, 4), CZ_PRICE) == (29, 2)
+    assert kernels.cost(kernels.reorder_for_depth(chain, CZ_PRICE, 4), CZ_PRICE) == (29, 2)

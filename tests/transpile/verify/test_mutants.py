@@ -1,4 +1,4 @@
-"""The proof fails, at the right step, when any stage, layout or piece of evidence is spoilt."""
+"""The proof fails, at the right step, when a layout or any part of the certificate is spoilt."""
 
 import random
 from dataclasses import replace
@@ -10,12 +10,12 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
 
 import ketway
-from ketway._native import checker, passes
+from ketway._native import checker, kernels
 from ketway.ir.circuit import Layout
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
 from ketway.ir.operations import Barrier, If, Measure, SymbolicGate, map_blocks, walk
-from ketway.transpile.compiler import compile_with_evidence
+from ketway.transpile.compiler import compile_with_certificate
 from ketway.transpile.pipeline.problem import Settings
 from ketway.transpile.verify.proof import prove
 from support.campaign import distance as simulated_distance
@@ -40,7 +40,7 @@ cx q[1], q[2]; c[1] = measure q[2]; c[0] = measure q[1];"""
 
 def compiled(circuit, device, effort=1, seed=0, tolerance=1e-9, assume_zero=False):
     settings = Settings(effort, seed, tolerance, assume_zero, verify=True)
-    return compile_with_evidence(circuit, device, settings)[1:]
+    return compile_with_certificate(circuit, device, settings)[1:]
 
 
 @cache
@@ -106,77 +106,90 @@ def exchange_two_gates(ops, rng):
     ops.insert(zz, ops.pop(tilt))
 
 
-def with_stage(evidence, index, **changes):
-    (block,) = evidence.blocks
+def with_stage(certificate, index, **changes):
+    (block,) = certificate.blocks
     stages = (
         *block.whole[:index],
         replace(block.whole[index], **changes),
         *block.whole[index + 1 :],
     )
-    return replace(evidence, blocks=(replace(block, whole=stages),))
+    return replace(certificate, blocks=(replace(block, whole=stages),))
 
 
 def exchanged(wires):
     return (wires[1], wires[0], *wires[2:])
 
 
-def assert_refused(claim, evidence, reason):
+def assert_refused(claim, certificate, reason):
     with pytest.raises(ketway.KetwayError, match=f"failed verification: .*{reason}"):
-        prove(claim, evidence)
+        prove(claim, certificate)
 
 
 def test_the_subjects_are_proved_and_take_in_every_kind_of_stage():
     names = set()
-    for claim, evidence in map(subject, ["small", "full", "wide"]):
-        assert prove(claim, evidence).error_bound < 1e-4
-        names |= {stage.name for stage in evidence.blocks[0].whole}
+    for claim, certificate in map(subject, ["small", "full", "wide"]):
+        assert prove(claim, certificate).error_bound < 1e-4
+        names |= {stage.name for stage in certificate.blocks[0].whole}
 
-    assert names >= {"lower", "cancel", "drop_tiny_rotations", "route", "polish", "pack_layers"}
+    assert names >= {
+        "lower",
+        "cancel",
+        "drop_tiny_rotations",
+        "route",
+        "resynthesize_windows",
+        "reorder_for_depth",
+    }
 
 
 @pytest.mark.parametrize("mutate", [drop_a_gate, move_an_angle, exchange_two_gates])
 @pytest.mark.parametrize("name", ["small", "full", "wide"])
 def test_a_wrong_gate_is_caught_at_its_own_stage(name, mutate):
-    claim, evidence = subject(name)
-    for index, stage in enumerate(evidence.blocks[0].whole):
+    claim, certificate = subject(name)
+    for index, stage in enumerate(certificate.blocks[0].whole):
         for column in ["rows", "log"] if index and len(stage.log[0]) else ["rows"]:
             ops = unpacked(getattr(stage, column))
             mutate(ops, random.Random(index))
-            assert_refused(claim, with_stage(evidence, index, **{column: packed(ops)}), stage.name)
+            assert_refused(
+                claim, with_stage(certificate, index, **{column: packed(ops)}), stage.name
+            )
 
 
 @pytest.mark.parametrize("name", ["small", "full", "wide"])
 def test_a_wrong_layout_is_caught_at_its_own_stage(name):
-    claim, evidence = subject(name)
-    for index, stage in enumerate(evidence.blocks[0].whole):
-        assert_refused(claim, with_stage(evidence, index, exits=exchanged(stage.exits)), stage.name)
-        assert_refused(claim, with_stage(evidence, index, exits=[0] * len(stage.exits)), "layout")
+    claim, certificate = subject(name)
+    for index, stage in enumerate(certificate.blocks[0].whole):
+        assert_refused(
+            claim, with_stage(certificate, index, exits=exchanged(stage.exits)), stage.name
+        )
+        assert_refused(
+            claim, with_stage(certificate, index, exits=[0] * len(stage.exits)), "layout"
+        )
         if stage.name == "route":
             assert_refused(
-                claim, with_stage(evidence, index, starts=exchanged(stage.starts)), "route"
+                claim, with_stage(certificate, index, starts=exchanged(stage.starts)), "route"
             )
 
 
 @pytest.mark.parametrize("name", ["small", "wide"])
 def test_a_wrong_reported_layout_is_caught(name):
-    claim, evidence = subject(name)
+    claim, certificate = subject(name)
     initial, final = claim.layout.initial, claim.layout.final
     for layout in Layout(exchanged(initial), final), Layout(initial, exchanged(final)):
-        assert_refused(replace(claim, layout=layout), evidence, "another layout")
+        assert_refused(replace(claim, layout=layout), certificate, "another layout")
         both = replace(claim, layout=layout, compiled=replace(claim.compiled, layout=layout))
-        assert_refused(both, evidence, "(layout|write_native)")
+        assert_refused(both, certificate, "(layout|write_native)")
 
 
 def test_an_approximation_must_be_reported():
-    claim, evidence = subject("small")
+    claim, certificate = subject("small")
     smaller = replace(claim, approximation_error=claim.approximation_error / 2)
 
-    assert_refused(smaller, evidence, "more than is reported")
+    assert_refused(smaller, certificate, "more than is reported")
 
 
 def test_malformed_evidence_is_refused():
-    claim, evidence = subject("small")
-    codes, wires, angles = evidence.blocks[0].whole[1].rows
+    claim, certificate = subject("small")
+    codes, wires, angles = certificate.blocks[0].whole[1].rows
     for rows in (
         (codes, wires[:-1], angles),
         (codes, wires + 100, angles),
@@ -184,8 +197,8 @@ def test_malformed_evidence_is_refused():
         (codes, wires, angles * np.nan),
         (codes + 100, wires, angles),
     ):
-        assert_refused(claim, with_stage(evidence, 1, rows=rows), "malformed")
-    assert_refused(claim, replace(evidence, blocks=()), "no evidence")
+        assert_refused(claim, with_stage(certificate, 1, rows=rows), "malformed")
+    assert_refused(claim, replace(certificate, blocks=()), "no certificate")
 
 
 @pytest.mark.parametrize(
@@ -198,9 +211,9 @@ def test_malformed_evidence_is_refused():
     ],
 )
 def test_a_circuit_that_the_device_cannot_run_is_refused(change, reason):
-    claim, evidence = subject("small")
+    claim, certificate = subject("small")
 
-    assert_refused(replace(claim, device=replace(claim.device, **change)), evidence, reason)
+    assert_refused(replace(claim, device=replace(claim.device, **change)), certificate, reason)
 
 
 def rewritten(block, change):
@@ -224,19 +237,19 @@ def rewritten(block, change):
     ],
 )
 def test_a_change_to_control_flow_or_an_unknown_angle_is_caught(kind, change):
-    claim, evidence = compiled(ketway.loads(BRANCHING), ketway.Device.load("line:3"))
+    claim, certificate = compiled(ketway.loads(BRANCHING), ketway.Device.load("line:3"))
     body = rewritten(claim.compiled.body, lambda op: change(op) if isinstance(op, kind) else [op])
 
-    assert_refused(replace(claim, compiled=replace(claim.compiled, body=body)), evidence, "")
+    assert_refused(replace(claim, compiled=replace(claim.compiled, body=body)), certificate, "")
 
 
 def test_a_measurement_may_not_be_moved_past_the_branch_that_reads_it():
-    claim, evidence = compiled(ketway.loads(BRANCHING), None)
-    first = next(op for op in evidence.body if isinstance(op, Measure))
-    body = tuple(op for op in evidence.body if op is not first)
+    claim, certificate = compiled(ketway.loads(BRANCHING), None)
+    first = next(op for op in certificate.body if isinstance(op, Measure))
+    body = tuple(op for op in certificate.body if op is not first)
 
     assert_refused(
-        claim, replace(evidence, body=body, ending=(first, *evidence.ending)), "depends on"
+        claim, replace(certificate, body=body, ending=(first, *certificate.ending)), "depends on"
     )
 
 
@@ -257,7 +270,7 @@ def mutated_output(circuit, rng):
 def test_the_only_mutants_of_an_output_that_pass_are_those_that_keep_its_meaning():
     verdicts = []
     for case in map(random_case, range(1000, 1040)):
-        claim, evidence = compiled(
+        claim, certificate = compiled(
             ketway.loads(case.text), case.device, **case.options | {"effort": 1}
         )
         # The claim's layouts go on to any spare qubits that controls were folded into.
@@ -266,7 +279,7 @@ def test_the_only_mutants_of_an_output_that_pass_are_those_that_keep_its_meaning
         for seed in range(5 * has_gates):
             mutant = mutated_output(claim.compiled, random.Random(seed))
             try:
-                bound = prove(replace(claim, compiled=mutant), evidence).error_bound
+                bound = prove(replace(claim, compiled=mutant), certificate).error_bound
             except ketway.KetwayError:
                 verdicts.append("caught")
                 continue
@@ -301,7 +314,7 @@ def test_toffolis_with_phases_pass_only_where_the_phases_do_cancel():
         names = rng.choices(["ccx", "ccx", "ccx", "cx", "x", "h", "swap"], k=4)
         half = [(name, rng.sample(range(4), GATES[name].num_qubits), []) for name in names]
         steps, assume_zero = half + (half[::-1] if seed % 2 else rng.sample(half, 4)), seed % 5 == 0
-        log = passes.lower(
+        log = kernels.lower(
             GateRun.of(steps).columns, 4, True, assume_zero, seed, True
         ).history.log()
         extra = rng.choice(["h", "x", "cx", "cz", "sx"])

@@ -12,7 +12,7 @@ from functools import cache
 from ketway.ir.circuit import Circuit
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Gate
-from ketway.ir.operations import Block, Box, Call, Conjugation, Operation, map_blocks, walk
+from ketway.ir.operations import Block, Call, Conjugation, Operation, Subroutine, map_blocks, walk
 
 
 def with_ancillas(circuit: Circuit, spare: int) -> Circuit | None:
@@ -27,10 +27,10 @@ def with_ancillas(circuit: Circuit, spare: int) -> Circuit | None:
 
 
 class _Folder:
-    """Remembers each box, since one may be called very often."""
+    """Remembers each subroutine, since one may be called very often."""
 
     def __init__(self) -> None:
-        self._wanted_by = cache(lambda box: self.wanted(box.body))
+        self._wanted_by = cache(lambda subroutine: self.wanted(subroutine.body))
         self._widened = cache(self._widen)
 
     def wanted(self, block: Block) -> int:
@@ -38,17 +38,19 @@ class _Folder:
         return max((_folds(call) + self._wanted_inside(call) for call in calls), default=0)
 
     def _wanted_inside(self, call: Call) -> int:
-        """A box that may be raised to its power as a matrix is left as it is."""
-        opens = isinstance(call.target, Box) and call.target.body and abs(call.power) == 1
+        """A subroutine that may be raised to its power as a matrix is left as it is."""
+        opens = isinstance(call.target, Subroutine) and call.target.body and abs(call.power) == 1
         return self._wanted_by(call.target) if opens else 0
 
     def block(self, block: Block, ancillas: range) -> Block:
         return tuple(self._operation(op, ancillas) for op in block)
 
-    def _widen(self, box: Box, count: int) -> Box:
-        width = box.num_qubits + count
+    def _widen(self, subroutine: Subroutine, count: int) -> Subroutine:
+        width = subroutine.num_qubits + count
         return replace(
-            box, num_qubits=width, body=self.block(box.body or (), range(box.num_qubits, width))
+            subroutine,
+            num_qubits=width,
+            body=self.block(subroutine.body or (), range(subroutine.num_qubits, width)),
         )
 
     def _operation(self, op: Operation, ancillas: range) -> Operation:

@@ -8,7 +8,7 @@ from itertools import count
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import BIT, BOOL, Bit, Cast, Variable
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Block, If, Measure, Operation, Reset, map_blocks, tidy, walk
 from ketway.ir.static import without_first_resets
@@ -38,7 +38,7 @@ def fit_features(circuit: Circuit, device: Device | None) -> Circuit:
         return _resets_by_measurement(circuit)
     raise KetwayError(
         f"this needs reset, which {target} lacks",
-        reset.place or Place(circuit.name),
+        reset.place or SourceLocation(circuit.name),
         "Use a qubit that nothing has touched yet.",
     )
 

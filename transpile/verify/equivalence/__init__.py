@@ -1,1 +1,1 @@
-"""Compares any two programs, with no evidence, by whichever method can decide."""
+"""Compares any two programs, with no certificate, by whichever method can decide."""

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from ketway.ir.circuit import Circuit, Layout, Ports
 from ketway.ir.classical import Bit, Variable
 from ketway.ir.ending import split_ending
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
     Barrier,
@@ -28,7 +28,7 @@ from ketway.ir.operations import (
     tidy,
     walk,
 )
-from ketway.ir.static import without_first_resets, without_scopes
+from ketway.ir.static import without_boxes, without_first_resets
 from ketway.ir.synthesis.expand import expand
 
 _ONLY_BITS = "Only the bits are compared, and not what is left in the qubits."
@@ -139,7 +139,7 @@ def plain(circuit: Circuit) -> Block:
     def stripped(block: Block) -> Block:
         return tidy(piece for op in block for piece in pieces(op))
 
-    return stripped(without_scopes(expand(circuit).body))
+    return stripped(without_boxes(expand(circuit).body))
 
 
 def _layout_of(circuit: Circuit) -> Layout:
@@ -156,7 +156,7 @@ def _own_wires(circuit: Circuit, readout: Qubits) -> _Wires:
 def _placed(wires: _Wires, old: Layout, new: Layout, file: str) -> _Wires:
     if len(new.initial) != len(old.initial):
         message = f"the layout has {len(new.initial)} qubits, but the source has {len(old.initial)}"
-        raise KetwayError(message, Place(file))
+        raise KetwayError(message, SourceLocation(file))
     start = dict(zip(old.initial, new.initial, strict=True))
     end = dict(zip(old.final, new.final, strict=True))
     tables = zip(wires, (start, start, end, end), strict=True)

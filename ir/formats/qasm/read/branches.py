@@ -19,7 +19,7 @@ from ketway.ir.formats.qasm.read.reading import Exit, Leave, Reading
 from ketway.ir.formats.qasm.read.survey import misplaced_jump, survey_dead
 from ketway.ir.formats.qasm.read.symbols import Slot, describe
 from ketway.ir.formats.qasm.read.syntax import Node
-from ketway.ir.operations import Block, Duration, If, Jump, Scope, Switch
+from ketway.ir.operations import Block, Box, Duration, If, Jump, Switch
 
 TRUE = Const(True, BOOL)
 _LONGEST_NESTED_CHAIN = 16
@@ -150,7 +150,7 @@ def box(reading: Reading, node: Node) -> None:
     changed: list[Slot] = []
     block = reading.branch(changed, reading.run_block, body)
     reading.join(changed)
-    reading.builder.block.append(Scope(block, time, place=node.place))
+    reading.builder.block.append(Box(block, time, place=node.place))
 
 
 def duration(reading: Reading, node: Node) -> Duration:

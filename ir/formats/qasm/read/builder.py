@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ketway.ir.classical import Bit, Const, Expr, Role, Type, Variable, depends_on_run_time
-from ketway.ir.errors import Place
+from ketway.ir.errors import SourceLocation
 from ketway.ir.evaluate import wrap
 from ketway.ir.formats.qasm.read.arithmetic import measure_of
 from ketway.ir.formats.qasm.read.limits import MAX_NESTING, too_deep
@@ -80,7 +80,7 @@ class Builder:
     def read(self, slot: Slot) -> Expr:
         return self.variable(slot) if slot.value is None else slot.value
 
-    def write(self, slot: Slot, value: Expr, place: Place | None) -> None:
+    def write(self, slot: Slot, value: Expr, place: SourceLocation | None) -> None:
         is_known = isinstance(value, Const) or _is_small_and_of_inputs(value)
         if is_known and slot.role == "local" and slot.level == self.level:
             slot.value, slot.is_stale = value, True
@@ -90,7 +90,7 @@ class Builder:
         self._store(slot, value, self.block, place)
         self._remember(slot, value if is_known else None)
 
-    def write_bit(self, slot: Slot, index: int, value: Expr, place: Place | None) -> None:
+    def write_bit(self, slot: Slot, index: int, value: Expr, place: SourceLocation | None) -> None:
         old = Const(0, slot.type) if slot.value is None and slot.is_blank else slot.value
         if isinstance(old, Const) and isinstance(value, Const):
             pattern = int(old.value) & ~(1 << index) | int(value.value) << index
@@ -145,7 +145,9 @@ class Builder:
         if is_outer:
             self._journals[-1].setdefault(slot, slot.value)
 
-    def _store(self, slot: Slot, value: Expr, block: list[Operation], place: Place | None) -> None:
+    def _store(
+        self, slot: Slot, value: Expr, block: list[Operation], place: SourceLocation | None
+    ) -> None:
         variable = self.variable(slot)
         if not (slot.is_blank and isinstance(value, Const) and value.value == 0):
             block.append(Assign(variable, value, place=place))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ketway.ir.formats.qasm.read.assignments import root_of
 from ketway.ir.formats.qasm.read.expressions import BUILT_IN
 from ketway.ir.formats.qasm.read.reading import Effects, Reading
-from ketway.ir.formats.qasm.read.symbols import Array, Slot, Static, Subroutine, slots_of
+from ketway.ir.formats.qasm.read.symbols import Array, Slot, Static, SubroutineDefinition, slots_of
 from ketway.ir.formats.qasm.read.syntax import Node
 
 
@@ -53,5 +53,7 @@ def _roots(node: Node) -> list[str]:
 
 
 def _changes_arrays(symbol: object) -> bool:
-    parameters = symbol.node.children[0].children if isinstance(symbol, Subroutine) else ()
+    parameters = (
+        symbol.node.children[0].children if isinstance(symbol, SubroutineDefinition) else ()
+    )
     return any(parameter.children[0].text == "mutable" for parameter in parameters)

@@ -34,7 +34,7 @@ from ketway.ir.formats.qasm.read.symbols import (
     Reference,
     Slot,
     Static,
-    Subroutine,
+    SubroutineDefinition,
     Value,
     Wires,
     describe,
@@ -145,7 +145,7 @@ def reference(reading: Reading, node: Node) -> Reference:
         return found
     if node.kind == "name":
         symbol = reading.lookup(node)
-        if isinstance(symbol, Subroutine | External | Broken):
+        if isinstance(symbol, SubroutineDefinition | External | Broken):
             raise node.fault(f"'{node.text}' is a function, and needs arguments in parentheses")
         return symbol
     if node.kind == "physical":
@@ -349,7 +349,7 @@ def call(reading: Reading, node: Node) -> Value | None:
         if isinstance(symbol, External):
             hint = "An extern function runs outside the program, so ketway cannot know its result."
             raise node.fault(f"calling the extern '{node.text}' is not supported", hint)
-        if not isinstance(symbol, Subroutine):
+        if not isinstance(symbol, SubroutineDefinition):
             raise node.fault(f"'{node.text}' is {describe(symbol)}, not a function")
         return reading.call(reading, symbol, node, node.children)
     values = [evaluate(reading, argument) for argument in node.children]

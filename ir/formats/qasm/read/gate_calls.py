@@ -16,7 +16,7 @@ from ketway.ir.formats.qasm.read.symbols import (
     Broken,
     GateDefinition,
     Names,
-    Subroutine,
+    SubroutineDefinition,
     Wires,
     constant,
 )
@@ -27,10 +27,10 @@ from ketway.ir.operations import (
     Assign,
     Barrier,
     Block,
-    Box,
     Call,
     Note,
     Qubits,
+    Subroutine,
     SymbolicGate,
     While,
 )
@@ -100,7 +100,7 @@ def gate_call(reading: Reading, node: Node) -> None:
     gate = reading.find_gate(node.text)
     if gate is None:
         symbol = reading.find(node.text)
-        if isinstance(symbol, Subroutine):
+        if isinstance(symbol, SubroutineDefinition):
             if modifiers:
                 raise modifiers[0].fault(f"'{node.text}' is a subroutine, so it takes no modifier")
             reading.call(reading, symbol, node, arguments + operands)
@@ -228,29 +228,33 @@ def _warn_of_phase(
 
 def _target(
     reading: Reading, gate: GateDefinition, angles: tuple[Angle, ...], call: Node
-) -> tuple[Gate | Box, tuple[Angle, ...]]:
-    """What a modifier applies to, and its angles. A box has numeric angles built in."""
+) -> tuple[Gate | Subroutine, tuple[Angle, ...]]:
+    """What a modifier applies to, and its angles. A subroutine has numeric angles built in."""
     if gate.table:
         return gate.table, angles
     built_in = tuple(a if gate.node and isinstance(a, float) else None for a in angles)
-    if (gate, built_in) not in reading.boxes:
+    if (gate, built_in) not in reading.subroutines:
         inner = [
             Variable(f"p{i}", FLOAT, "input") if a is None else a for i, a in enumerate(built_in)
         ]
         parameters = tuple(angle for angle in inner if isinstance(angle, Variable))
         body = _body(reading, gate, inner, call) if gate.node else None
-        reading.boxes[gate, built_in] = Box(gate.name, gate.num_qubits, parameters, body)
-    box = reading.boxes[gate, built_in]
+        reading.subroutines[gate, built_in] = Subroutine(
+            gate.name, gate.num_qubits, parameters, body
+        )
+    subroutine = reading.subroutines[gate, built_in]
     if (
-        box.body
-        and len(box.body) == 1
-        and isinstance(run := box.body[0], GateRun)
+        subroutine.body
+        and len(subroutine.body) == 1
+        and isinstance(run := subroutine.body[0], GateRun)
         and len(run) == 1
     ):
         table, qubits, values = next(iter(run))
-        if qubits == tuple(range(box.num_qubits)):
+        if qubits == tuple(range(subroutine.num_qubits)):
             return table, values
-    return box, tuple(angle for angle, known in zip(angles, built_in, strict=True) if known is None)
+    return subroutine, tuple(
+        angle for angle, known in zip(angles, built_in, strict=True) if known is None
+    )
 
 
 def _body(reading: Reading, gate: GateDefinition, angles: Sequence[Angle], call: Node) -> Block:
@@ -274,11 +278,11 @@ def _emit_call(reading: Reading, call: Call, powers: Sequence[Power]) -> None:
 
 
 def _boxed(call: Call) -> Call:
-    """The same call with its power inside a box, since (U^a)^b is not U^ab for a fraction b."""
+    """The same call with its power in a subroutine, since (U^a)^b is not U^ab for a fraction b."""
     parameters = tuple(Variable(f"p{i}", FLOAT, "input") for i in range(len(call.angles)))
     width = len(call.qubits)
     inner = Call(call.target, tuple(range(width)), parameters, power=call.power, place=call.place)
-    return replace(call, target=Box(call.target.name, width, parameters, (inner,)), power=1)
+    return replace(call, target=Subroutine(call.target.name, width, parameters, (inner,)), power=1)
 
 
 def _emit_run_time_power(reading: Reading, call: Call, count: Expr, outer: Sequence[Power]) -> None:

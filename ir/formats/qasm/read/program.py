@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 
 from ketway.ir.circuit import Circuit, Layout, Ports
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.qasm.read import subroutines
 from ketway.ir.formats.qasm.read.builder import finished
 from ketway.ir.formats.qasm.read.directives import run_file
@@ -67,7 +67,7 @@ def _in_order(reading: Reading) -> list[KetwayError]:
     source = reading.root.file.source
 
     def order(error: KetwayError) -> tuple[bool, str, int, int]:
-        place = error.place or Place(source.name)
+        place = error.place or SourceLocation(source.name)
         return place.file == source.name, place.file, place.line, place.column
 
     return sorted(reading.errors.values(), key=order)

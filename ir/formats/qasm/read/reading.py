@@ -22,14 +22,14 @@ from ketway.ir.formats.qasm.read.symbols import (
     Names,
     Reference,
     Slot,
-    Subroutine,
+    SubroutineDefinition,
     Symbol,
     Value,
     constant,
     native_meaning,
 )
 from ketway.ir.formats.qasm.read.syntax import Node
-from ketway.ir.operations import Block, Box, If
+from ketway.ir.operations import Block, If, Subroutine
 
 ALL_GATES = 2**31 - 1
 _NUMBERS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e}
@@ -101,7 +101,7 @@ def _marked_local(text: str) -> frozenset[str]:
 class Reading:
     # Statements, expressions and subroutines all need each other. These two close the circle.
     handlers: Mapping[str, Callable[[Reading, Node], object]]
-    call: Callable[[Reading, Subroutine, Node, Sequence[Node]], Value | None]
+    call: Callable[[Reading, SubroutineDefinition, Node, Sequence[Node]], Value | None]
 
     def __init__(self, root: Node, gates: Gates, *, keeps_going: bool = False) -> None:
         self.builder = Builder(node.text for node in root.children if node.kind in _VARIABLES)
@@ -121,7 +121,7 @@ class Reading:
         self.exits: dict[str, Exit] = {}
         self.pending: list[Exit] = []
         """The exits that run time may already have taken."""
-        self.active: list[Subroutine | GateDefinition] = []
+        self.active: list[SubroutineDefinition | GateDefinition] = []
         self.calls_made = 0
         self.recursive_calls = 0
         self.including = [root.file.source.name]
@@ -134,7 +134,7 @@ class Reading:
         """The run-time indices that the case being built takes as given."""
         self.truncation: Node | None = None
         """The latest division of two literals that dropped a remainder."""
-        self.boxes: dict[Hashable, Box] = {}
+        self.subroutines: dict[Hashable, Subroutine] = {}
         self.conditions: dict[str, tuple[int, Expr]] = {}
         self.elements: dict[str, tuple[int, Reference]] = {}
         """Conditions and elements such as `q[0]`, by their text, with the epoch they hold for."""
@@ -237,7 +237,7 @@ class Reading:
             self.builder.epoch += bool(scope)
 
     @contextmanager
-    def inside(self, definition: Subroutine | GateDefinition) -> Iterator[None]:
+    def inside(self, definition: SubroutineDefinition | GateDefinition) -> Iterator[None]:
         """Swaps the caller's names and exits for those that a definition's body sees."""
         if len(self.active) >= MAX_NESTING:
             raise too_deep("calls are")

@@ -27,7 +27,7 @@ from ketway.ir.formats.qasm.read.symbols import (
     Names,
     Reference,
     Slot,
-    Subroutine,
+    SubroutineDefinition,
     Value,
     Wires,
     describe,
@@ -41,7 +41,7 @@ def define_subroutine(reading: Reading, node: Node) -> None:
     if node.text in BUILT_IN:
         raise node.fault(f"'{node.text}' is a built-in function")
     parameters, result, body = node.children
-    subroutine = Subroutine(node, len(reading.gates.definitions))
+    subroutine = SubroutineDefinition(node, len(reading.gates.definitions))
     reading.declare(node, subroutine)
     try:
         survey = Survey(reading, node, parameters.children)
@@ -60,7 +60,7 @@ def declare_external(reading: Reading, node: Node) -> None:
 
 
 def call(
-    reading: Reading, subroutine: Subroutine, node: Node, arguments: Sequence[Node]
+    reading: Reading, subroutine: SubroutineDefinition, node: Node, arguments: Sequence[Node]
 ) -> Value | None:
     parameters, result_type, body = subroutine.node.children
     if len(arguments) != len(parameters.children):
@@ -103,7 +103,7 @@ def call(
     return value_of(reading, exit.result) if exit.result else None
 
 
-def _count_call(reading: Reading, subroutine: Subroutine, node: Node) -> None:
+def _count_call(reading: Reading, subroutine: SubroutineDefinition, node: Node) -> None:
     reading.calls_made += 1
     reading.budget.foresee(subroutine.steps, 0)
     reading.recursive_calls += subroutine in reading.active
@@ -114,7 +114,7 @@ def _count_call(reading: Reading, subroutine: Subroutine, node: Node) -> None:
 
 def _bind(
     reading: Reading,
-    subroutine: Subroutine,
+    subroutine: SubroutineDefinition,
     parameter: Node,
     given: Value | Reference,
     source: Node,
@@ -133,7 +133,7 @@ def _bind(
     return target
 
 
-def _can_share(reading: Reading, subroutine: Subroutine, parameter: Node) -> bool:
+def _can_share(reading: Reading, subroutine: SubroutineDefinition, parameter: Node) -> bool:
     """Whether nothing that the body does could tell an argument from a copy of it."""
     parameters, _, body = subroutine.node.children
     is_pure = all(each.children[0].text != "mutable" for each in parameters.children)

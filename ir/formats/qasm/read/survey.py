@@ -20,7 +20,7 @@ from ketway.ir.formats.qasm.read.symbols import (
     Names,
     Slot,
     Static,
-    Subroutine,
+    SubroutineDefinition,
     Symbol,
     Wires,
     slots_of,
@@ -198,14 +198,14 @@ class Survey:
 
     def _call(self, node: Node) -> None:
         symbol = self._use(node)
-        if isinstance(symbol, Subroutine):
+        if isinstance(symbol, SubroutineDefinition):
             self.steps += symbol.steps * self._is_certain
 
     def _gate_call(self, node: Node) -> None:
         modifiers, _, operands = node.children
         if self._in_gate and self._definition and node.text == self._definition.text:
             raise node.fault(f"the gate '{node.text}' is defined in terms of itself")
-        if isinstance(self._reading.find(node.text), Subroutine) and not self._in_gate:
+        if isinstance(self._reading.find(node.text), SubroutineDefinition) and not self._in_gate:
             self._call(node)
         elif gate := self._reading.find_gate(node.text):
             if not gate.is_broken:
@@ -225,7 +225,7 @@ class Survey:
 
 def _is_closed(symbol: Symbol) -> bool:
     """Whether it involves no qubit and no value that waits for run time."""
-    if isinstance(symbol, Subroutine):
+    if isinstance(symbol, SubroutineDefinition):
         return symbol.is_closed
     known = all(isinstance(slot.value, Const) for slot in slots_of(symbol))
     return known and not isinstance(symbol, Wires)

@@ -78,7 +78,7 @@ class Wires:
 
 
 @dataclass(eq=False, slots=True)
-class Subroutine:
+class SubroutineDefinition:
     node: Node
     horizon: int
     """It sees the gates that were defined before this number."""
@@ -119,7 +119,7 @@ class GateDefinition:
 
 
 Reference = Slot | Static | Bits | Array | Wires
-Symbol = Reference | Subroutine | External | Broken
+Symbol = Reference | SubroutineDefinition | External | Broken
 Names = dict[str, Symbol]
 Value = Expr | Duration | complex | Array | Wires
 
@@ -167,6 +167,6 @@ def describe(thing: Value | Symbol) -> str:
             return describe(thing.value)
         case Bits():
             return "bits"
-        case Subroutine() | External() | Broken():
+        case SubroutineDefinition() | External() | Broken():
             return "a function"
     return f"a value of type {thing.type}"

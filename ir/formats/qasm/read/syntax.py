@@ -32,7 +32,7 @@ import unicodedata
 from typing import NamedTuple
 
 from ketway._native import reader
-from ketway.ir.errors import KetwayError, Place
+from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.source import Source, check_size, stray_character
 
 _VERSION = re.compile(r"(?:\s|//[^\n]*|/\*.*?\*/)*+OPENQASM\s+(\d)", re.DOTALL)
@@ -58,7 +58,7 @@ class Node(NamedTuple):
         return f"Node({self.kind!r}, {self.text!r}, {self.children})"
 
     @property
-    def place(self) -> Place:
+    def place(self) -> SourceLocation:
         return self.file.place(self.offset)
 
     @property
@@ -96,9 +96,9 @@ class QasmFile:
         check_size(len(source.text), source.name)
         self.native = reader.File(source.text.encode(errors="replace"), version, letters, spaces)
 
-    def place(self, offset: int) -> Place:
+    def place(self, offset: int) -> SourceLocation:
         line, column = self.native.locate(offset)
-        return Place(self.source.name, line, column, self.source.text)
+        return SourceLocation(self.source.name, line, column, self.source.text)
 
     def call_at(self, offset: int) -> Node:
         return self.native.parse_calls(offset, offset + 1, Node, self)[0]
@@ -129,7 +129,7 @@ def parse_program(source: Source) -> tuple[Node, list[KetwayError]]:
     """Parses a main file. With no version line, it is OpenQASM 2 if it looks and parses so."""
     if not source.text or source.text.isspace():
         root, _ = QasmFile(source, 3).parse()
-        return root, [KetwayError("the program is empty", Place(source.name, 1, 1))]
+        return root, [KetwayError("the program is empty", SourceLocation(source.name, 1, 1))]
     if stated := _VERSION.match(source.text):
         return QasmFile(source, 2 if stated[1] == "2" else 3).parse()
     sign = next((m.lastindex for m in _SIGN_OF_VERSION.finditer(source.text) if m.lastindex), None)

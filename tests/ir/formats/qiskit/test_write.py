@@ -12,7 +12,7 @@ import ketway
 from ketway.ir.circuit import Circuit
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
-from ketway.ir.static import without_scopes
+from ketway.ir.static import without_boxes
 from support.distributions import assert_drawn_from
 from support.dynamic import BRANCHES, exact_distribution, random_program
 
@@ -65,7 +65,7 @@ def test_a_compiled_circuit_has_its_layout():
 @pytest.mark.parametrize("name", [n for n in EXPECTED if "error" not in n and "tiny" not in n])
 def test_the_cases_give_their_counts_on_aer(name):
     circuit = ketway.load(CASES / f"{name}.qasm")
-    plain = ketway.compile(replace(circuit, body=without_scopes(circuit.body)), effort=0).circuit
+    plain = ketway.compile(replace(circuit, body=without_boxes(circuit.body)), effort=0).circuit
 
     result = AerSimulator().run(plain.to_qiskit(), shots=1000, seed_simulator=1).result()
 

@@ -7,7 +7,7 @@ import pytest
 import ketway
 from ketway.ir.classical import Bit
 from ketway.ir.evaluate import evaluate
-from ketway.ir.operations import Barrier, Delay, Duration, Measure, Note, Scope
+from ketway.ir.operations import Barrier, Box, Delay, Duration, Measure, Note
 
 PRELUDE = """
     const uint[4] nine = 9; const int[4] minus = -3; const bit[4] bits = "10_11";
@@ -164,5 +164,5 @@ def test_timing_and_notes_are_kept():
         Note("comment", "@bind port"),
         Barrier((0, 1, 2)),
         Note("annotation", "fast yes"),
-        Scope((Delay((1,), Duration(100, "dt")),), Duration(1, "us")),
+        Box((Delay((1,), Duration(100, "dt")),), Duration(1, "us")),
     )

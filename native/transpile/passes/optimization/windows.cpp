@@ -1,0 +1,146 @@
+// Local search. A window is cut out at random, solved afresh as a Pauli network, and put back if it
+// is no dearer. Results of equal price count too: they change what later windows see. The solver
+// works forwards, so the circuit is inverted now and then.
+#include "transpile/passes/optimization/windows.h"
+
+#include "transpile/passes/synthesis/pauli_network/solver.h"
+#include "transpile/passes/synthesis/pauli_network/window.h"
+
+namespace ketway {
+namespace {
+
+// The chance that a window is one size larger, and how much wider its beam then is.
+constexpr float kBolder = 0.25f, kBeamStep = 2.2f;
+// A result that is 1% deeper must save this many per cent of the gates.
+constexpr float kDepthPrice = 0.06f;
+constexpr int kWindowsPerSweep = 16;
+
+class WindowSearch {
+ public:
+  WindowSearch(PauliRotationCircuit circuit, const ResynthesisOptions& options)
+      : circuit_(std::move(circuit)),
+        options_(options),
+        random_(options.seed),
+        starts_(identity_permutation(circuit_.width())),
+        finishes_(starts_),
+        cost_(circuit_.cost(options.prices)),
+        excess_weight_(excess_weight_of(circuit_)) {}
+
+  ResynthesizedRun run() {
+    while (work_ < options_.work && cost_.gates > 1) {
+      for (int direction = 0; direction < 2; ++direction) {
+        for (int i = 0; i < kWindowsPerSweep && work_ < options_.work && cost_.gates > 1; ++i)
+          try_window();
+        invert();
+      }
+    }
+    Frames moves = identity_frames(circuit_.width());
+    for (Wire w = 0; w < circuit_.width(); ++w) moves[w].wire = finishes_[w];
+    circuit_.append(moves);
+    return {std::move(circuit_), std::move(starts_)};
+  }
+
+ private:
+  // Exchanges of wires are first taken out of the circuit, so that its steps stay on their physical
+  // qubits.
+  void invert() {
+    Frames in_place = circuit_.ends;
+    for (const Frame& frame : circuit_.ends) in_place[frame.wire] = frame;
+    for (Wire& w : finishes_) w = circuit_.ends[w].wire;
+    circuit_.ends = std::move(in_place);
+    circuit_ = circuit_.inverse();
+    std::swap(starts_, finishes_);
+
+    std::swap(options_.free_start, options_.free_end);
+    work_ += 2 * int64_t(circuit_.steps.size());
+  }
+
+  int pick_gate() {
+    for (;;) {
+      const int index = random_.below(circuit_.steps.size());
+      if (circuit_.steps[index].size() == 2) return index;
+    }
+  }
+
+  // Each size of window takes a few times the work of the one below, and is that much rarer.
+  void try_window() {
+    int size = 0;
+    while (size < options_.reach && random_.fraction() < kBolder) ++size;
+    const int most_wires = 3 + size + random_.below(3);
+    const float gates_per_wire = 2.3f + 0.5f * float(size) + 2 * random_.fraction();
+    const Window window(
+        circuit_, pick_gate(),
+        {options_.prices, most_wires, int(gates_per_wire * float(most_wires)), &random_});
+    work_ += 200 + 2 * window.steps_seen();
+    if (window.gates() >= int(window.wires().size())) resolve(window, size);
+  }
+
+  void resolve(const Window& window, int size) {
+    const int width = int(window.wires().size());
+    const std::vector<Step> steps = window.steps();
+    work_ += 300 + 30 * int64_t(steps.size());
+    PauliNetwork network(width, steps);
+    const bool needs_homes = options_.graph || !options_.free_end;
+    const SteinerTable steiner =
+        needs_homes ? SteinerTable(options_.graph, window.wires()) : SteinerTable(width);
+    float beam = 1.3f;
+    for (int i = 0; i < size; ++i) beam *= kBeamStep;
+    const SolverOptions solver{
+        .limit = window.gates(),
+        .beam = int(beam + random_.fraction()),
+        .endgame = 6,
+        .permute = options_.free_end && (!options_.graph || window.is_last()),
+        .pair_rotations = options_.prices.rotation == 1,
+        .fading = 0.62f,
+        .tableau_weight = 0.08f + 0.17f * random_.fraction(),
+        .haste = 0.01f,
+        .jitter = 0.14f,
+        .most_work = INT64_MAX,
+        .seed = random_.bits(),
+    };
+    const auto moves = solve(network, steiner, solver, work_);
+    if (moves) consider(window.replaced(std::move(network).realise(*moves)));
+  }
+
+  // What the edge weights of its gates come to, above 1 for each.
+  double excess_weight_of(const PauliRotationCircuit& circuit) const {
+    if (!options_.graph || !options_.graph->is_weighted()) return 0;
+    double total = 0;
+    for (const Step& step : circuit.steps) {
+      if (step.size() == 2)
+        total += step.price(options_.prices) *
+                 (options_.graph->edge_weight(step.wires[0], step.wires[1]) - 1.0);
+    }
+    return total;
+  }
+
+  void consider(PauliRotationCircuit candidate) {
+    work_ += 500 + 3 * int64_t(candidate.steps.size());
+    const Cost cost = candidate.cost(options_.prices);
+    const float depth_price = kDepthPrice * float(cost_.gates) / float(cost_.depth);
+    const double excess_weight = excess_weight_of(candidate);
+    const float saved = float(double(cost_.gates - cost.gates) + excess_weight_ - excess_weight);
+    if (saved < 0 || saved < depth_price * float(cost.depth - cost_.depth)) return;
+
+    circuit_ = std::move(candidate);
+    cost_ = cost;
+    excess_weight_ = excess_weight;
+  }
+
+  PauliRotationCircuit circuit_;
+  ResynthesisOptions options_;
+  Random random_;
+  std::vector<Wire> starts_, finishes_;  // where the original's wires enter and leave `circuit_`
+  Cost cost_;
+  double excess_weight_;
+  int64_t work_ = 0;
+};
+
+}  // namespace
+
+ResynthesizedRun resynthesize_windows(PauliRotationCircuit circuit,
+                                      const ResynthesisOptions& options) {
+  return WindowSearch(std::move(circuit), options).run();
+}
+
+}  // namespace ketway

@@ -1,0 +1,265 @@
+// Beam search, one swap a step, each swap at what it will cost after synthesis.
+//
+// States differ in how far they have come, so each is scored by its expected final price: what it
+// has paid, plus the average price for each task left. For a task near the front, that average is
+// blended with a concave function of its wires' distance, the more so the fewer tasks precede it.
+#include "transpile/passes/routing/beam.h"
+
+#include <limits>
+#include <tuple>
+#include <utility>
+
+#include "common/hash_set.h"
+
+namespace ketway {
+namespace {
+
+// A task with more than this many before it is not near the front.
+constexpr int kHorizon = 5;
+// The price of a task whose wires are one swap apart.
+constexpr float kOneSwap = 2.8f;
+// The average is overstated, more so near the front, which favours states that get tasks done.
+constexpr float kFarMarkup = 1.12f, kNearMarkup = 1.22f;
+constexpr float kDepthWeight = 0.007f, kNoise = 0.05f;
+// After this many swaps that finish no task, only the nearest task is worked on.
+constexpr int kPatience = 12;
+
+struct State {
+  RoutingState routing;
+  float outlook = 0;  // the correction for the tasks near the front
+  int price = 0;
+  int idle_steps = 0;
+  int trail = -1;
+};
+
+struct Move {
+  float score;
+  int state;
+  Swap swap;
+  Quote quote;
+};
+
+struct Footprint {
+  int previous;
+  Swap swap;
+};
+
+class Beam {
+ public:
+  Beam(const DependencyGraph& dag, const CouplingGraph& graph, const BeamOptions& options)
+      : dag_(dag),
+        graph_(graph),
+        options_(options),
+        random_(options.seed),
+
+        states_(options.width),
+        children_(options.width),
+        marks_(dag.firsts.size()) {
+    for (float weight = 1; int(weights_.size()) <= kHorizon; weight *= options.style.decay)
+      weights_.push_back(weight);
+    for (int d = 0; d <= graph.size(); ++d) {
+      const float needed = d < 2 ? 0 : kOneSwap * std::pow(float(d - 1), options.style.power);
+      excess_.push_back(needed - kNearMarkup * options.task_price);
+    }
+  }
+
+  Route run(const Layout& start) {
+    best_ = {.start = start, .end = start, .swaps = {}, .price = std::numeric_limits<int>::max()};
+    states_[0].routing = RoutingState(dag_, graph_, start, options_.pinned, journal_);
+    live_ = !finishes(states_[0]);
+    while (live_ > 0) step();
+    for (int i = best_trail_; i >= 0; i = trail_[i].previous) best_.swaps.push_back(trail_[i].swap);
+    std::ranges::reverse(best_.swaps);
+    return std::move(best_);
+  }
+
+ private:
+  void step() {
+    moves_.clear();
+    for (int i = 0; i < live_; ++i) propose(i);
+
+    const auto last = moves_.begin() + std::min<size_t>(moves_.size(), 3 * options_.width);
+    const auto better = [](const Move& a, const Move& b) {
+      return std::tie(a.score, a.state, a.swap.from, a.swap.to) <
+             std::tie(b.score, b.state, b.swap.from, b.swap.to);
+    };
+    std::nth_element(moves_.begin(), last, moves_.end(), better);
+    std::sort(moves_.begin(), last, better);
+    seen_.clear();
+    live_ = 0;
+    for (auto move = moves_.begin(); move != last && live_ < options_.width; ++move) {
+      if (seen_.insert(states_[move->state].routing.hash_after(move->swap)))
+        live_ += make(*move, children_[live_]);
+    }
+    std::swap(states_, children_);
+  }
+
+  // Offers the swaps that bring the wires of the most urgent tasks closer. A wire that no gate has
+  // touched yet may also start somewhere else instead, next to its partner.
+  void propose(int index) {
+    const RoutingState& routing = states_[index].routing;
+    const size_t first = moves_.size();
+    for (const auto& [_, task] : focus(states_[index])) {
+      const RoutingState::Waiting& waiting = routing.front()[task];
+      for (const auto& [mover, partner] :
+           {std::pair{waiting.a, waiting.b}, {waiting.b, waiting.a}}) {
+        const PhysicalQubit from = routing.cursor(mover).qubit,
+                            goal = routing.cursor(partner).qubit;
+        const uint16_t* distances = graph_.distances_from(goal);
+        for (PhysicalQubit to : graph_.neighbours(from)) {
+          if (distances[to] < distances[from] && !is_offered(first, {from, to}))
+            offer(index, {from, to});
+        }
+        if (!routing.is_untouched(from)) continue;
+        for (PhysicalQubit to : graph_.neighbours(goal)) {
+          if (routing.is_untouched(to) && !is_offered(first, {from, to})) offer(index, {from, to});
+        }
+      }
+    }
+  }
+
+  void offer(int index, Swap swap) {
+    const State& state = states_[index];
+    const RoutingState& routing = state.routing;
+    const Quote quote = routing.quote(swap);
+    const int price = state.price + quote.price;
+    const float extra =
+        quote.price ? float(quote.price) * (graph_.edge_weight(swap.from, swap.to) - 1) : 0;
+    const float paid = float(price) + (routing.excess_weight() + extra);
+    if (paid >= best_paid()) return;
+    const int depth = std::max(
+        routing.depth(), std::max(routing.clock(swap.from), routing.clock(swap.to)) + quote.price);
+    const float rest = kFarMarkup * options_.task_price * float(routing.tasks_left()) +
+                       state.outlook + gain(routing, swap.from, swap.to) +
+                       gain(routing, swap.to, swap.from);
+    const float score = paid + rest + kDepthWeight * float(depth) + kNoise * random_.fraction();
+    moves_.push_back({score, index, swap, quote});
+  }
+
+  bool is_offered(size_t first, Swap swap) const {
+    return std::any_of(moves_.begin() + first, moves_.end(), [&](const Move& move) {
+      return std::minmax(move.swap.from, move.swap.to) == std::minmax(swap.from, swap.to);
+    });
+  }
+
+  // The waiting tasks that are closest to being done and earliest in the circuit.
+  std::span<const std::pair<float, int>> focus(const State& state) {
+    const RoutingState& routing = state.routing;
+    const size_t size = state.idle_steps > kPatience ? 1 : options_.style.focus;
+    focus_.clear();
+    int index = 0;
+    for (const RoutingState::Waiting& task : routing.front()) {
+      const int distance =
+          graph_.distance(routing.cursor(task.a).qubit, routing.cursor(task.b).qubit);
+      const std::pair entry{
+          float(distance) + options_.style.lateness * float(dag_.stops[task.position].level),
+          index++};
+      if (focus_.size() == size && !(entry < focus_.back())) continue;
+      if (focus_.size() == size) focus_.pop_back();
+      focus_.insert(std::ranges::upper_bound(focus_, entry), entry);
+    }
+    return focus_;
+  }
+
+  // Calls `visit` with the partner and the weight of each task near the front of a wire.
+  template <class Visit>
+  void look_ahead(const RoutingState& routing, Wire w, Visit&& visit) const {
+    const RoutingState::Cursor& cursor = routing.cursor(w);
+    const auto offer = [&](const Stop& stop, int rank) {
+      const RoutingState::Cursor& other = routing.cursor(stop.partner);
+      rank = std::max(rank, stop.partner_start - other.done);
+      if (rank <= kHorizon) visit(stop.partner, other.qubit, weights_[rank]);
+    };
+    const Stop* stop = &dag_.stops[cursor.open];
+    for_each_bit(cursor.pending, 0, [&](int bit) { offer(stop[bit], 0); });
+    for (stop += stop->group_size; stop->start - cursor.done <= kHorizon; ++stop) {
+      offer(*stop, stop->start - cursor.done);
+    }
+  }
+
+  // How the outlook changes when the wire on `from`, if any, goes to `to`.
+  float gain(const RoutingState& routing, PhysicalQubit from, PhysicalQubit to) const {
+    if (routing.wire_at(from) == kNoWire) return 0;
+    const uint16_t *before = graph_.distances_from(from), *after = graph_.distances_from(to);
+    float change = 0;
+    look_ahead(routing, routing.wire_at(from), [&](Wire, PhysicalQubit qubit, float weight) {
+      change += weight * (excess_[after[qubit]] - excess_[before[qubit]]);
+    });
+    return change;
+  }
+
+  // The part of the outlook that concerns the marked wires.
+  float outlook_of_marked(const RoutingState& routing) const {
+    float total = 0;
+    for (Wire w : marked_) {
+      const uint16_t* distances = graph_.distances_from(routing.cursor(w).qubit);
+      look_ahead(routing, w, [&](Wire partner, PhysicalQubit qubit, float weight) {
+        total += (marks_[partner] ? 0.5f : 1.0f) * weight * excess_[distances[qubit]];
+      });
+    }
+    return total;
+  }
+
+  // Makes a move's state, and says whether it is worth going on from.
+  bool make(const Move& move, State& child) {
+    const State& parent = states_[move.state];
+    child = parent;
+    child.routing.apply(move.swap, move.quote, journal_);
+    child.price += move.quote.price;
+    child.idle_steps = journal_.positions.empty() ? parent.idle_steps + 1 : 0;
+    child.trail = int(trail_.size());
+    trail_.push_back({parent.trail, move.swap});
+    if (finishes(child)) return false;
+    marked_.clear();
+    for (Wire w : journal_.wires) {
+      if (!std::exchange(marks_[w], 1)) marked_.push_back(w);
+    }
+    child.outlook += outlook_of_marked(child.routing) - outlook_of_marked(parent.routing);
+    for (Wire w : marked_) marks_[w] = 0;
+    return true;
+  }
+
+  float best_paid() const { return float(best_.price) + best_.excess_weight; }
+
+  bool finishes(const State& state) {
+    if (state.routing.tasks_left() > 0) return false;
+    if (float(state.price) + state.routing.excess_weight() < best_paid()) {
+      best_.price = state.price;
+      best_.excess_weight = state.routing.excess_weight();
+      best_.depth = state.routing.depth();
+      best_.end = state.routing.layout();
+      best_trail_ = state.trail;
+    }
+    return true;
+  }
+
+  const DependencyGraph& dag_;
+  const CouplingGraph& graph_;
+  const BeamOptions options_;
+  Random random_;
+
+  std::vector<float> weights_;  // by the number of tasks that must come first
+  std::vector<float> excess_;   // what a task costs above the average, by distance
+  std::vector<State> states_, children_;
+  int live_ = 0;
+  std::vector<Footprint> trail_;
+  Route best_;
+  int best_trail_ = -1;
+
+  // Scratch space.
+  std::vector<Move> moves_;
+  std::vector<std::pair<float, int>> focus_;
+  std::vector<uint8_t> marks_;
+  std::vector<Wire> marked_;
+  HashSet seen_;
+  RoutingState::Journal journal_;
+};
+
+}  // namespace
+
+Route find_route(const DependencyGraph& dag, const CouplingGraph& graph, const Layout& start,
+                 const BeamOptions& options) {
+  return Beam(dag, graph, options).run(start);
+}
+
+}  // namespace ketway

@@ -1,0 +1,221 @@
+// Beam search, one move a step. `MoveFilter` says which moves to try, and `Heuristic` scores them.
+// A state that has been seen before is not taken again.
+#include "transpile/passes/synthesis/pauli_network/solver.h"
+
+#include <tuple>
+
+#include "common/hash_set.h"
+#include "transpile/passes/synthesis/pauli_network/heuristic.h"
+#include "transpile/passes/synthesis/pauli_network/move_filter.h"
+
+namespace ketway {
+namespace {
+
+// The share of its moves and work that a search may use beyond its share of rotations made.
+constexpr double kLeeway = 0.15;
+constexpr float kEdgeWeightShare = 0.3f;
+
+struct Offer {
+  float score;
+  int32_t parent;
+  Move move;
+
+  bool operator<(const Offer& other) const {
+    const auto key = [](const Offer& o) {
+      return std::tie(o.score, o.parent, o.move.wires, o.move.axes, o.move.row);
+    };
+    return key(*this) < key(other);
+  }
+};
+
+// The best few of the offers made to it.
+class Shortlist {
+ public:
+  explicit Shortlist(size_t size) : size_(size) { offers_.reserve(2 * size); }
+
+  bool empty() const { return offers_.empty(); }
+  bool would_take(float score) const { return score < cutoff_; }
+
+  void add(const Offer& offer) {
+    offers_.push_back(offer);
+    if (offers_.size() >= 2 * size_) trim();
+  }
+
+  std::span<const Offer> sorted() {
+    if (offers_.size() > size_) trim();
+    std::sort(offers_.begin(), offers_.end());
+    return offers_;
+  }
+
+  void clear() {
+    offers_.clear();
+    cutoff_ = INFINITY;
+  }
+
+ private:
+  void trim() {
+    std::nth_element(offers_.begin(), offers_.begin() + size_, offers_.end());
+    cutoff_ = offers_[size_].score;
+    offers_.resize(size_);
+  }
+
+  const size_t size_;
+  std::vector<Offer> offers_;
+  float cutoff_ = INFINITY;
+};
+
+struct Footprint {
+  int previous;
+  Move move;
+};
+
+template <bool kSparse>
+class Solver {
+ public:
+  Solver(const SynthesisProblem& problem, const SolverOptions& options, int64_t& work)
+      : problem_(problem),
+        options_(options),
+        work_(work),
+        random_(options.seed),
+        heuristic_(problem, options, work),
+        filter_(problem, work),
+        shortlist_(3 * options.beam + 4),
+        beam_(options.beam),
+        children_(options.beam) {}
+
+  std::optional<std::vector<Move>> run() {
+    beam_[0].state = SynthesisState<kSparse>(problem_);
+    const int rotations = beam_[0].state.rotations_left();
+    bool finished = beam_[0].state.is_finished();
+    for (moves_left_ = options_.limit; !finished; --moves_left_) {
+      if (moves_left_ == 0 || live_ == 0 || !is_on_course(rotations)) return std::nullopt;
+      finished = step();
+    }
+    std::vector<Move> moves;
+    for (int i = int(trail_.size()) - 1; i >= 0; i = trail_[i].previous)
+      moves.push_back(trail_[i].move);
+    std::ranges::reverse(moves);
+    return moves;
+  }
+
+ private:
+  struct Node {
+    SynthesisState<kSparse> state;
+    int trail = -1;
+    float penalty = 0;
+  };
+
+  bool is_on_course(int rotations) const {
+    const int width = problem_.network.width();
+    const double share =
+        kLeeway + 1 - double(beam_[0].state.rotations_left()) / (rotations + width);
+    return options_.limit - moves_left_ <= share * options_.limit + width &&
+           double(work_) <= std::min(share, 1.0) * double(options_.most_work);
+  }
+
+  // Returns whether the last footprint is a solution.
+  bool step() {
+    shortlist_.clear();
+    for (int i = 0; i < live_; ++i)
+      expand(i, beam_[i].state.rotations_left() ? 0 : options_.endgame);
+    for (int i = 0, stuck = shortlist_.empty() ? live_ : 0; i < stuck; ++i) expand(i, INT32_MAX);
+    live_ = 0;
+    for (const Offer& offer : shortlist_.sorted()) {
+      Node& child = children_[live_];
+      make(offer, child);
+      if (child.state.is_finished()) return true;
+      if (seen_.insert(child.state.hash()) && ++live_ == options_.beam) break;
+    }
+    std::swap(beam_, children_);
+    return false;
+  }
+
+  // Scores shrink when only the tableau is left, and the tie-breakers shrink with them.
+  float unit(const SynthesisState<kSparse>& state) const {
+    return state.rotations_left() ? 1 : options_.tableau_weight;
+  }
+
+  // For moves that are late, or on noisy edges.
+  float penalty(const Node& node, Wire a, Wire b) const {
+    return node.penalty + unit(node.state) * options_.haste * float(node.state.start_of(a, b)) +
+           unit(node.state) * kEdgeWeightShare * problem_.steiner.excess_weight(a, b);
+  }
+
+  void expand(int index, int endgame) {
+    const Node& node = beam_[index];
+    const float score = heuristic_.score(node.state);
+    if (heuristic_.farthest() > moves_left_) return;
+    filter_.aim(node.state, endgame);
+    for (const auto [a, b] : filter_.pairs()) {
+      const float base = score + penalty(node, a, b);
+      offer_entanglers(index, a, b, base);
+      if (options_.pair_rotations) offer_rotations(index, a, b, base);
+    }
+  }
+
+  void offer(int index, float score, const Move& move) {
+    if (!shortlist_.would_take(score)) return;
+    shortlist_.add(
+        {score + options_.jitter * unit(beam_[index].state) * random_.fraction(), index, move});
+  }
+
+  void offer_entanglers(int index, Wire a, Wire b, float base) {
+    const EntanglerSet allowed = filter_.allowed(a, b);
+    if (!allowed.bits) return;
+    const ByAxes changes = heuristic_.changes(a, b);
+    for (Axis p : kAxes) {
+      for (Axis q : kAxes) {
+        if (allowed.has(p, q)) offer(index, base + changes[p][q], {{a, b}, {p, q}});
+      }
+    }
+  }
+
+  void offer_rotations(int index, Wire a, Wire b, float base) {
+    const SynthesisState<kSparse>& state = beam_[index].state;
+    for (int word = 0; word < state.paulis().words(); ++word) {
+      const Word on_both =
+          state.paulis().on(a)[word].support() & state.paulis().on(b)[word].support();
+      for_each_bit(on_both & state.pending()[word], word, [&](int row) {
+        const bool is_due = state.blockers(row) == 0 && state.distance(row) == 1;
+        if (is_due) offer(index, base - heuristic_.cost_of(row), {{a, b}, {}, row});
+      });
+    }
+  }
+
+  void make(const Offer& offer, Node& child) {
+    const Node& parent = beam_[offer.parent];
+    child.state = parent.state;
+    child.state.make(offer.move);
+    child.penalty = penalty(parent, offer.move.wires[0], offer.move.wires[1]);
+    child.trail = int(trail_.size());
+    trail_.push_back({parent.trail, offer.move});
+    const Paulis& paulis = child.state.paulis();
+    work_ += 60 + problem_.network.rows() / 2 + paulis.width() * paulis.words() / 2;
+  }
+
+  const SynthesisProblem& problem_;
+  const SolverOptions& options_;
+  int64_t& work_;
+  Random random_;
+  Heuristic<kSparse> heuristic_;
+  MoveFilter<kSparse> filter_;
+  Shortlist shortlist_;
+  std::vector<Node> beam_, children_;
+  int live_ = 1, moves_left_ = 0;
+  std::vector<Footprint> trail_;
+  HashSet seen_;
+};
+
+}  // namespace
+
+std::optional<std::vector<Move>> solve(const PauliNetwork& network, const SteinerTable& steiner,
+                                       const SolverOptions& options, int64_t& work) {
+  SynthesisProblem problem{network, steiner, std::vector<Shape>(network.rows())};
+  if (!steiner.is_sparse()) return Solver<false>(problem, options, work).run();
+  for (int row = 0; row < network.first_rotation() && !options.permute; ++row) {
+    problem.homes[row] = Shape{1} << row % network.width();
+  }
+  return Solver<true>(problem, options, work).run();
+}
+
+}  // namespace ketway
