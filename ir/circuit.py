@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from ketway.ir.classical import Bit, Value, Variable
 from ketway.ir.errors import SourceLocation, plural
+from ketway.ir.instructions import Instruction, block_of, check_declared, instructions_of
 from ketway.ir.operations import Block
 
 if TYPE_CHECKING:
@@ -88,6 +89,16 @@ class Circuit:
     def bit_registers(self) -> tuple[Variable, ...]:
         """The variables that make up the keys of counts, in the order declared."""
         return tuple(v for v in self.variables if v.role == "register")
+
+    def operations(self) -> list[Instruction]:
+        """Its operations in order. Those inside a branch or a loop are in that one's `blocks`."""
+        return list(instructions_of(self.body))
+
+    def with_operations(self, operations: Iterable[Instruction]) -> Circuit:
+        """The circuit with these operations in place of its own, on the same qubits and bits."""
+        body = block_of(operations, self.num_qubits)
+        check_declared(body, self.variables)
+        return replace(self, body=body)
 
     def to_qasm3(self) -> str:
         """The program in OpenQASM 3. Angles read back exactly, and the global phase is kept."""

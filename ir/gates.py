@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import count, pairwise
 from math import cos, pi, sin
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ketway._native.kernels import ROWS
 
 Matrix = NDArray[np.complex128]
 
@@ -56,6 +58,8 @@ class Gate:
 
 
 GATES: dict[str, Gate] = {}
+_OTHER_CODES = (code for code in count() if all(code != row[0] for row in ROWS.values()))
+"""For gates that are not among the rows that C++ knows."""
 
 
 def _named(name: str) -> Gate:
@@ -123,7 +127,7 @@ def _add(
     files = {"2": "qelib1.inc", "3": "stdgates.inc"}
     GATES[name] = Gate(
         name=name,
-        code=len(GATES),
+        code=ROWS[name][0] if name in ROWS else next(_OTHER_CODES),
         num_qubits=shape[0],
         num_angles=shape[1],
         matrix=matrix if callable(matrix) else matrix.copy,
@@ -223,7 +227,6 @@ _SX = _array([[1 + 1j, 1 - 1j], [1 - 1j, 1 + 1j]]) / 2
 _XX, _YY, _ZZ, _ZX = (_array(np.kron(a, b)) for a, b in [(_X, _X), (_Y, _Y), (_Z, _Z), (_Z, _X)])
 
 # fmt: off
-# The passes know the gates down to `ms` by code: keep their order as in rows.h.
 _add("gphase", (0, 1), lambda a: _array([[np.exp(1j * a)]]), None)
 _add("u", (1, 3), _u_matrix, None, inverse=lambda theta, phi, lam: [_u(-theta, -lam, -phi)])
 _add("rx", (1, 1), _rotation(_X), lambda a: [_u(a, -pi / 2, pi / 2)], qasm="23", qir="rx__body")
@@ -307,4 +310,4 @@ _add("c3sqrtx", (4, 0), _blocks(*[_I] * 7, _SX), _controlled_x_power(pi / 2, 4),
 _add_controlled("c4x", "c3x", _controlled_x_power(pi, 5))
 # fmt: on
 
-BY_CODE: tuple[Gate, ...] = tuple(GATES.values())
+BY_CODE: tuple[Gate, ...] = tuple(sorted(GATES.values(), key=lambda gate: gate.code))

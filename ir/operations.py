@@ -269,6 +269,13 @@ def writes(op: Operation) -> list[Variable | Bit]:
     return [op.target] if isinstance(op, Assign) else []
 
 
+def values_of(op: Operation) -> list[Expr]:
+    """The classical values that it reads or writes itself, and not in a block inside it."""
+    own: list[object] = [getattr(op, name, None) for name in ("condition", "value", "angle")]
+    own += [*writes(op), *(op.angles if isinstance(op, SymbolicGate | Call) else ())]
+    return [value for value in own if isinstance(value, Expr)]
+
+
 def qubits_of(block: Iterable[Operation]) -> set[int]:
     """The qubits that some operation names."""
     used: set[int] = set()

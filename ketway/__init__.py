@@ -2,6 +2,7 @@
 
 import typing as _typing
 
+from ketway import passes
 from ketway.backends.backend import Result
 from ketway.drawing import draw
 from ketway.ir.circuit import Circuit
@@ -29,6 +30,7 @@ __all__ = [
     "isometry",
     "load",
     "loads",
+    "passes",
     "run",
     "state",
     "submit",

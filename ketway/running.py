@@ -15,6 +15,7 @@ from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Value
 from ketway.ir.errors import SourceLocation, located
 from ketway.ir.formats.qiskit.recognise import as_circuit
+from ketway.transpile.pipeline.pipeline import Pipeline
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -31,6 +32,7 @@ class CompilerOptions(TypedDict, total=False):
     tolerance: float
     assume_zero: bool
     verify: bool
+    pipeline: Pipeline | None
 
 
 def run(

@@ -12,7 +12,7 @@ import pytest
 
 import ketway
 import ketway.qiskit
-from ketway import algebra, builder, library, qml, quapl, vendor
+from ketway import algebra, builder, library, passes, qml, quapl, vendor
 from ketway.cli import main
 from ketway.running import CompilerOptions
 
@@ -22,6 +22,7 @@ PAGE_OF = {
     "ketway.algebra": (algebra, "builder"),
     "ketway.builder": (builder, "builder"),
     "ketway.library": (library, "library"),
+    "ketway.passes": (passes, "passes"),
     "ketway.qiskit": (ketway.qiskit, "qiskit"),
     "ketway.qml": (qml, "qml"),
     "ketway.quapl": (quapl, "quapl"),
@@ -32,10 +33,13 @@ NOT_PROMISED = {
     ketway.Circuit: "body layout physical ports qubit_registers signature variables",
     ketway.Device: "all_to_all coherence couplers durations errors live place",
     builder.Register: "index",
+    passes.Pipeline: "effort left_out rival runs",
 }
 """Members that only the package's own modules are to use, or that any sequence has."""
+PASS_OPTIONS = {"approximate", "share_phases", "steps", "variants", "work"}
+"""The others serve the presets, and may change."""
 CONSTRUCTED = [
-    *(ketway.Device, ketway.Job, ketway.KetwayError, builder.Register),
+    *(ketway.Device, ketway.Job, ketway.KetwayError, builder.Register, passes.Instruction),
     *(getattr(vendor, name) for name in vendor.__all__),
 ]
 
@@ -44,7 +48,7 @@ def arguments(function):
     """Its signature without types. The names of arguments that go by position are not held."""
     words = []
     for each in inspect.signature(function).parameters.values():
-        if each.name == "self" or (function, each.name) == (ketway.Device, "place"):
+        if each.name in ("self", "_source") or (function, each.name) == (ketway.Device, "place"):
             continue
         if each.kind == each.KEYWORD_ONLY and not any(word[0] == "*" for word in words):
             words.append("*")
@@ -67,6 +71,8 @@ def python_names(prefix, module):
         is_spelt_out = inspect.isfunction(value) and module is not quapl.gates
         is_spelt_out = is_spelt_out or (inspect.isclass(value) and value in CONSTRUCTED)
         yield path + (arguments(value) if is_spelt_out else "")
+        options = value.function.__kwdefaults__ if hasattr(value, "using") else None
+        yield from (f"{path}.using({each}=)" for each in options or () if each in PASS_OPTIONS)
         for member in members(value) if inspect.isclass(value) else ():
             found = getattr(value, member, None)
             yield f"{path}.{member}{arguments(found) if callable(found) else ''}"

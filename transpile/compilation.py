@@ -10,11 +10,12 @@ from typing import Any
 from ketway._native import kernels
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.counts import count
-from ketway.ir.gate_run import GateRun
+from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun
 from ketway.ir.operations import Block, Call, Subroutine, SymbolicGate, walk
 from ketway.ir.synthesis.subroutines import needed_subroutines
+from ketway.transpile.pipeline.trace import PassRun
 from ketway.transpile.target.device import Device
-from ketway.transpile.target.fidelity import total_loss
+from ketway.transpile.target.error_model import ErrorModel
 from ketway.transpile.verify.certificate import Proof
 
 
@@ -29,6 +30,8 @@ class Compilation:
     proof: Proof | None = None
     """Set if the circuit was compiled with `verify`."""
     _device: Device | None = field(default=None, repr=False)
+    trace: tuple[PassRun, ...] = field(default=(), repr=False, compare=False)
+    """The passes that ran, in order."""
 
     @property
     def initial_layout(self) -> tuple[int, ...]:
@@ -56,7 +59,9 @@ class Compilation:
     def estimated_fidelity(self) -> float | None:
         """The chance that no gate, measurement or reset goes wrong, by the device's error rates."""
         device = self._device
-        return math.exp(-total_loss(self.circuit, device)) if device and device.errors else None
+        if not device or not device.errors:
+            return None
+        return math.exp(-ErrorModel(device).of_circuit(self.circuit))
 
     def report(self) -> dict[str, Any]:
         """The figures as `ketway transpile --report` writes them."""
@@ -82,7 +87,7 @@ def _depth(body: Block, num_qubits: int, subroutines: dict[Subroutine, int]) -> 
     clocks = [0] * num_qubits
     for op in walk(body):
         if isinstance(op, GateRun):
-            clocks = kernels.advance_clocks(op.columns, clocks)
+            clocks = kernels.advance_clocks(QUBITS_BY_CODE[op.codes], op.qubits, clocks)
             continue
         if isinstance(op, SymbolicGate) and len(op.qubits) == 2:
             depth = 1

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from math import inf
 from typing import Any
 
 from qiskit.circuit import Gate, QuantumCircuit
@@ -29,6 +28,7 @@ from ketway.ir.operations import Block, Delay, Reset, walk
 from ketway.ir.static import first_dynamic, without_boxes
 from ketway.simulation.shots import Outcome
 from ketway.transpile.target.device import Device
+from ketway.transpile.target.error_model import ErrorModel
 
 _WIDEST_DENSITY_MATRIX = 10
 _SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
@@ -38,17 +38,18 @@ def simulate_with_noise(
     circuit: Circuit, device: Device, *, shots: int, seed: int
 ) -> tuple[str, list[Outcome]]:
     """The method, and how the shots ended."""
-    circuit, sites = compacted(circuit, effects(without_boxes(circuit.body), keeps_delays=True))
+    circuit, physical = compacted(circuit, effects(without_boxes(circuit.body), keeps_delays=True))
     for op in walk(circuit.body):
         if not (isinstance(op, GateRun | Delay) or aer_runs(op)):
             message = "noise cannot be simulated with loops, switches or arithmetic"
             raise KetwayError(message, op.place, "The backend 'aer' runs this without noise.")
-    translation = Translation(circuit, partial(_NoisyWriter, device, sites))
+    model = ErrorModel(device)
+    translation = Translation(circuit, partial(_NoisyWriter, model, physical))
     readout = NoiseModel()
-    for qubit, site in enumerate(sites):
-        if flip := device.error("measure", [site]):
+    for qubit, own in enumerate(physical):
+        if flip := model.error("measure", [own]):
             readout.add_readout_error([[1 - flip, flip], [flip, 1 - flip]], [qubit])
-    is_small = len(sites) <= _WIDEST_DENSITY_MATRIX and 1 << len(sites) <= shots
+    is_small = len(physical) <= _WIDEST_DENSITY_MATRIX and 1 << len(physical) <= shots
     if is_small and first_dynamic(circuit.body) is None:
         method = "density_matrix"
     else:
@@ -59,13 +60,13 @@ def simulate_with_noise(
 
 
 class _NoisyWriter(Writer):
-    """`sites` has the device's qubit for each of the circuit's."""
+    """`physical` has the device's qubit for each of the circuit's."""
 
     def __init__(
-        self, device: Device, sites: Sequence[int], target: QuantumCircuit, symbols: Symbols
+        self, model: ErrorModel, physical: Sequence[int], target: QuantumCircuit, symbols: Symbols
     ) -> None:
         super().__init__(target, symbols)
-        self._device, self._sites = device, sites
+        self._model, self._physical = model, physical
         self._channels: dict[object, Any] = {}
 
     def write(self, block: Block) -> None:
@@ -81,7 +82,7 @@ class _NoisyWriter(Writer):
                         self._disturb((qubit,), op.duration.value * _SECONDS[op.duration.unit])
                 case Reset((qubit,)):
                     self._target.reset(qubit)
-                    if flip := self._device.error("reset", [self._sites[qubit]]):
+                    if flip := self._model.error("reset", [self._physical[qubit]]):
                         self._target.append(pauli_error([("X", flip), ("I", 1 - flip)]), [qubit])
                 case _:
                     super().write((op,))
@@ -91,30 +92,30 @@ class _NoisyWriter(Writer):
             self._gate(name, qubits, angles)
         else:
             self._target.unitary(GATES[name].matrix(*angles), qubits[::-1])
-        sites = [self._sites[qubit] for qubit in qubits]
-        self._disturb(qubits, self._device.duration(name, sites), self._device.error(name, sites))
+        physical = [self._physical[qubit] for qubit in qubits]
+        self._disturb(
+            qubits, self._model.duration(name, physical), self._model.error(name, physical)
+        )
 
-    def _disturb(
-        self, qubits: tuple[int, ...], seconds: float | None, error: float | None = None
-    ) -> None:
+    def _disturb(self, qubits: tuple[int, ...], seconds: float, error: float | None = None) -> None:
         key = qubits, seconds, error
         if key not in self._channels:
-            lifetimes = [self._device.lifetimes(self._sites[qubit]) for qubit in qubits]
+            lifetimes = [self._model.lifetimes(self._physical[qubit]) for qubit in qubits]
             self._channels[key] = _channel(lifetimes, seconds, error)
         if self._channels[key] is not None:
             self._target.append(self._channels[key], qubits)
 
 
 def _channel(
-    lifetimes: Sequence[tuple[float | None, float | None]],
-    seconds: float | None,
+    lifetimes: Sequence[tuple[float, float]],
+    seconds: float,
     error: float | None,
 ) -> Any:
     """Aer's model of one operation, or None if it is perfect."""
     if not (seconds or error):
         return None
     width = len(lifetimes)
-    qubits = [QubitProperties(t1 or inf, t2 or 2 * (t1 or inf)) for t1, t2 in lifetimes]
+    qubits = [QubitProperties(t1, t2) for t1, t2 in lifetimes]
     target = Target(num_qubits=width, qubit_properties=qubits)
     properties = InstructionProperties(seconds, error)
     target.add_instruction(Gate("operation", width, []), {tuple(range(width)): properties})

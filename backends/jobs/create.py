@@ -79,6 +79,7 @@ def record_job(plan: Plan, payloads: Sequence[Sequence[Payload]]) -> Job:
     is_local = request.vendor == AER
     packages = ("qiskit", "qiskit-aer") if is_local else find_vendor(request.vendor).packages
     seed = secrets.randbits(62) if is_local else 0
+    own = plan.options.get("pipeline")
     record = Record(
         source=request.source,
         program=request.circuit.to_qasm3(),
@@ -87,7 +88,7 @@ def record_job(plan: Plan, payloads: Sequence[Sequence[Payload]]) -> Job:
         outputs=[variable.name for variable in circuit.variables if variable.role == "output"],
         device=device_text(plan.machine.device) if plan.machine else None,
         seed=seed if request.seed is None else request.seed,
-        options=plan.options,
+        options={**plan.options, **({"pipeline": repr(own)} if own else {})},
         compilations=[compilation.report() for compilation in plan.compilations],
         versions=_versions(["ketway", *packages]),
     )

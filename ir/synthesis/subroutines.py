@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 
@@ -55,12 +55,8 @@ def needed_subroutines(block: Block) -> list[Subroutine]:
     return list(found)
 
 
-def outlined(circuit: Circuit, improve: Callable[[Block], Block] = tuple) -> Circuit:
-    """As `expand`, but subroutines stay: expanded within, and called without controls.
-
-    Args:
-        improve: Rewrites each expanded stretch between two calls.
-    """
+def outlined(circuit: Circuit) -> Circuit:
+    """As `expand`, but subroutines stay: expanded within, and called without controls."""
     if not calls_subroutines(circuit.body):
         return expand(circuit)
     with located(SourceLocation(circuit.name)):
@@ -69,7 +65,7 @@ def outlined(circuit: Circuit, improve: Callable[[Block], Block] = tuple) -> Cir
             *(subroutine.body or () for subroutine in needed_subroutines(circuit.body)),
         ]
         check_size(sum(_operands(op) for body in bodies for op in walk(body)))
-        outliner = _Outliner(circuit.name, improve)
+        outliner = _Outliner(circuit.name)
         return replace(circuit, body=outliner.block(circuit.body, circuit.num_qubits))
 
 
@@ -78,9 +74,8 @@ def _operands(op: Operation) -> int:
 
 
 class _Outliner:
-    def __init__(self, name: str, improve: Callable[[Block], Block]) -> None:
+    def __init__(self, name: str) -> None:
         self._name = name
-        self._improve = improve
         self._specialiser = Specialiser()
         self._subroutines: dict[Subroutine, Subroutine] = {}
 
@@ -90,7 +85,7 @@ class _Outliner:
             if has_calls:
                 result += (self._around(op, width) for op in group)
             else:
-                result += self._improve(expand(Circuit(width, tidy(group), name=self._name)).body)
+                result += expand(Circuit(width, tidy(group), name=self._name)).body
         return tidy(result)
 
     def _around(self, op: Operation, width: int) -> Operation:

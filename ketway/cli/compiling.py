@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import ketway
 from ketway.backends.catalogue import names_backend
 from ketway.cli.messages import say, working
+from ketway.cli.output import table_text
 from ketway.ir.counts import count
 from ketway.ir.errors import plural
 
@@ -36,6 +37,15 @@ def compile_program(
 ) -> ketway.Compilation:
     with working("compiling"):
         return ketway.compile(circuit, device, **options)
+
+
+def trace_table(result: ketway.Compilation) -> str:
+    rows = [("effort", "stage", "pass", "ms", "two-qubit gates")]
+    for run in result.trace:
+        before, after = run.gates_before, run.gates_after
+        effect = f"{after:,}" if before == after else f"{before:,} -> {after:,}"
+        rows.append((str(run.effort), run.stage, run.name, f"{run.seconds * 1e3:.1f}", effect))
+    return table_text(rows, numbers=(3, 4))
 
 
 def proof_summary(proof: Proof, text: str) -> str:

@@ -174,6 +174,9 @@ def compiler_options(command: Command) -> Command:
         click.option(
             "--assume-zero", is_flag=True, help="Let passes assume that all qubits start in |0>."
         ),
+        click.option(
+            "--trace", is_flag=True, help="List the passes, with their times and effects."
+        ),
     ]
     for option in reversed(options):
         command = option(command)

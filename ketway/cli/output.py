@@ -29,7 +29,11 @@ def json_text(value: object) -> str:
 
 
 def print_table(rows: Sequence[Sequence[str]], *, numbers: Sequence[int] = ()) -> None:
-    """Prints rows in columns. The columns at the positions `numbers` are aligned on the right."""
+    click.echo(table_text(rows, numbers))
+
+
+def table_text(rows: Sequence[Sequence[str]], numbers: Sequence[int]) -> str:
+    """Rows in columns. The columns at the positions `numbers` are aligned on the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     aligned = (
         "  ".join(
@@ -38,4 +42,4 @@ def print_table(rows: Sequence[Sequence[str]], *, numbers: Sequence[int] = ()) -
         )
         for row in rows
     )
-    click.echo("\n".join(one_line(line).rstrip() for line in aligned))
+    return "\n".join(one_line(line).rstrip() for line in aligned)

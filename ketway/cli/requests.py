@@ -10,7 +10,7 @@ from click.core import ParameterSource
 from ketway import running
 from ketway.backends.catalogue import AER, split_backend
 from ketway.backends.home import home
-from ketway.cli.compiling import say_age, summary
+from ketway.cli.compiling import say_age, summary, trace_table
 from ketway.cli.messages import say, working
 from ketway.cli.options import (
     Command,
@@ -86,6 +86,7 @@ def request_of(
             raise click.UsageError(f"--{option.replace('_', '-')} needs --device.")
     if both := sweep and sweep[0].keys() & parameters.keys():
         raise click.UsageError(f"'{min(both)}' is given by both -p and --sweep.")
+    del options["trace"]  # `plan_aloud` shows it, and it changes nothing.
     if options["verify"] is None:
         options["verify"] = is_job or vendor != AER
     circuit, source = load_with_source(file, parameters, entry)
@@ -98,6 +99,8 @@ def plan_aloud(request: Request, *, is_dry: bool = False) -> Plan:
     if plan.description:
         say_age(plan.description)
         largest = max(plan.compilations, key=lambda c: (c.two_qubit_gates, count(c.circuit).gates))
+        if click.get_current_context().params["trace"]:
+            say(trace_table(largest))
         which = " at the largest point" * (len(plan.compilations) > 1)
         say(summary(request.circuit, largest) + which + (", proved" if largest.proof else ""))
     return plan

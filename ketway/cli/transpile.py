@@ -9,7 +9,7 @@ from typing import Any, get_args
 import click
 from click.core import ParameterSource
 
-from ketway.cli.compiling import compile_program, load_device, proof_summary, summary
+from ketway.cli.compiling import compile_program, load_device, proof_summary, summary, trace_table
 from ketway.cli.completion import files
 from ketway.cli.messages import say, say_warning, working
 from ketway.cli.options import compiler_options, examples, load_program, program_options
@@ -86,6 +86,7 @@ def transpile(
     report: str | None,
     plot: Plot | None,
     device: str | None,
+    trace: bool,
     qir_version: Version,
     qir_consumer: Consumer,
     qir_profile: Profile | None,
@@ -123,7 +124,7 @@ def transpile(
         program_file.write(chunks)
         if report_file:
             report_file.write([json_text(figures)])
-    say("\n".join(lines))
+    say("\n".join([trace_table(result), *lines] if trace else lines))
 
 
 def _format_for(output: str, to: str | None) -> str:

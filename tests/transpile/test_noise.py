@@ -11,7 +11,7 @@ import pytest
 import ketway
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Measure, qubits_of, walk
-from ketway.transpile.pipeline import solve
+from ketway.transpile.pipeline import search
 from support.compiled import (
     FAMILIES,
     IBM,
@@ -150,8 +150,8 @@ def test_physical_qubits_stay_on_their_noisy_places():
 
 @pytest.mark.parametrize("name", ["grid:2x3", "full:6"])
 def test_a_circuit_that_is_compiled_in_parts(name, monkeypatch):
-    monkeypatch.setattr(solve, "LONGEST_WHOLE", 40)
-    monkeypatch.setattr(solve, "LONGEST_PART", 25)
+    monkeypatch.setattr(search, "LONGEST_WHOLE", 40)
+    monkeypatch.setattr(search, "LONGEST_PART", 25)
     rng = random.Random(name)
     source = random_circuit(rng, 4, 80, "blocks")
     device = with_random_errors(rng, ketway.Device.load(name))

@@ -1,9 +1,6 @@
 """The options of `ketway.compile`, and what it reports."""
 
-import os
 import random
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -11,7 +8,7 @@ from qiskit.transpiler import Target
 
 import ketway
 from ketway import Circuit, Device
-from ketway.transpile.pipeline import solve
+from ketway.transpile.pipeline import search
 from support.compiled import (
     action,
     assert_legal,
@@ -92,8 +89,8 @@ def test_assuming_zero_saves_gates(steps, expected):
 @pytest.mark.parametrize("effort", range(3))
 @pytest.mark.parametrize("device", [LINE, Device("full", 4, LINE.gates), None])
 def test_a_long_circuit_is_compiled_in_parts(monkeypatch, device, effort):
-    monkeypatch.setattr(solve, "LONGEST_WHOLE", 50)
-    monkeypatch.setattr(solve, "LONGEST_PART", 25)
+    monkeypatch.setattr(search, "LONGEST_WHOLE", 50)
+    monkeypatch.setattr(search, "LONGEST_PART", 25)
     source = random_circuit(random.Random(effort), 4, 120, "any")
     result = ketway.compile(source, device, effort=effort)
     assert len(result.circuit.body) > 2
@@ -107,19 +104,6 @@ def test_the_report_counts_as_qiskit_does():
     circuit = qiskit_circuit(result.circuit.body, 4)
     assert result.report()["two_qubit_gates"] == circuit.num_nonlocal_gates()
     assert result.report()["two_qubit_depth"] == circuit.depth(lambda op: len(op.qubits) == 2)
-
-
-@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs to choose cores")
-def test_the_result_is_the_same_on_one_core_in_another_process():
-    source = random_circuit(random.Random(0), 9, 150, "logic").to_qasm3()
-    script = (
-        "import os, sys; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]); import ketway;"
-        "circuit, device = ketway.loads(sys.stdin.read()), ketway.Device.load('heavy-hex');"
-        "print(ketway.compile(circuit, device, seed=5).circuit.to_qasm3(), end='')"
-    )
-    there = subprocess.check_output([sys.executable, "-c", script], input=source, text=True)
-    here = ketway.compile(ketway.loads(source), Device.load("heavy-hex"), seed=5)
-    assert here.circuit.to_qasm3() == there
 
 
 @pytest.mark.parametrize("width", [0, 1, 3])

@@ -1,1 +1,1 @@
-"""What runs the passes."""
+"""What passes and pipelines are, and what runs them. docs/architecture.md has the picture."""

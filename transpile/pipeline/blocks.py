@@ -6,16 +6,20 @@ starts from the layout at that fence and returns to it, so layouts agree whereve
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
+from ketway._native import kernels
+from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.ending import split_ending
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
     Block,
+    Call,
     Measure,
     Operation,
+    Subroutine,
     SymbolicGate,
     While,
     jumps_out,
@@ -25,79 +29,126 @@ from ketway.ir.operations import (
     tidy,
     walk,
 )
-from ketway.transpile.pipeline.problem import Problem, Settings, Solution
+from ketway.ir.synthesis.subroutines import needed_subroutines
+from ketway.transpile.pipeline.candidate import Context, Settings
+from ketway.transpile.pipeline.pipeline import Form
 from ketway.transpile.pipeline.rows import Encoding, holds_pair_gates
-from ketway.transpile.pipeline.solve import solve
-from ketway.transpile.target.gate_set import GateSet
-from ketway.transpile.target.region import Region
-from ketway.transpile.verify.certificate import BlockCertificate, evidence_of
-
-ALLOWANCE = 0.005
-"""The most that the operator norms of a circuit's approximations add up to."""
+from ketway.transpile.pipeline.search import Search, Solution
+from ketway.transpile.pipeline.trace import Trace
+from ketway.transpile.target.gate_set import GENERIC
+from ketway.transpile.target.region import Region, choose_region, is_routed
+from ketway.transpile.verify.certificate import BlockCertificate, Certificate, Claim
 
 
-@dataclass
 class BlockCompiler:
-    region: Region
-    gates: GateSet
-    settings: Settings
-    error: float = 0.0
-    split: tuple[Block, Block] = ((), ())
-    """The program without its ending, and the ending."""
-    certificate: list[BlockCertificate] = field(default_factory=list)
-    _loops: int = 0
+    """Takes every block of one flat circuit through a search."""
 
-    def compile_program(
-        self, block: Block, width: int, start: list[int] | None, pinned: bool, in_place: bool
-    ) -> tuple[Block, list[int], list[int]]:
-        """The block on sites, and the sites of its qubits before and after."""
-        block, ending = split_ending(block)
-        self.split = block, ending.operations
-        encoding = Encoding.of(block, width)
-        problem = self._problem(encoding, self.settings)
+    def __init__(
+        self,
+        search: Search,
+        settings: Settings,
+        allowance: float,
+        trace: Trace,
+        left_out: frozenset[str],
+    ) -> None:
+        self._search, self._settings, self._allowance = search, settings, allowance
+        self._trace, self._left_out = trace, left_out
+        self._routes = bool(search.making(Form.ROUTED))
+        self._gates = settings.gates if search.making(Form.NATIVE) else GENERIC
+        self._error, self._repeats = 0.0, 0
+        self._certificates: list[BlockCertificate] = []
+        self._subroutines: dict[Subroutine, Subroutine] = {}
+
+    def compile(self, circuit: Circuit) -> tuple[Claim, Certificate]:
+        device, width = self._settings.device, circuit.num_qubits
+        region, start = choose_region(circuit, device)
+        self._is_placed = not self._routes and (
+            is_routed(circuit, device) if region.graph else self._gates is not GENERIC
+        )
+        for subroutine in needed_subroutines(circuit.body):
+            self._region = Region(tuple(range(subroutine.num_qubits)), None)
+            self._repeats += 1
+            body = self._compile_inner_block(subroutine.body or ())
+            self._repeats -= 1
+            self._subroutines[subroutine] = replace(subroutine, body=body)
+        self._region = region
+        block, ending = split_ending(circuit.body)
+        encoding = Encoding.of(block, width, keeps_notes=not self._search.effort)
         # A program that measures nothing will have every qubit measured when it is run.
         read = qubits_of(op for op in ending.operations if isinstance(op, Measure))
-        read_last = tuple(sorted(read) if read or problem.reading_fences else range(width))
-        problem = replace(problem, start=start, pinned=pinned, read_last=read_last)
-        if not pinned and problem.graph and any(map(_needs_routing_inside, block)):
-            problem = replace(
-                problem, start=self._place_for_inner_blocks(block, problem), pinned=True
-            )
-        problem = replace(problem, measured=ending.measured, in_place=in_place)
-        solution = solve(problem)
-        last = (relabel(op, solution.final) for op in ending.operations)
-        return (*self._decode(encoding, solution), *last), solution.initial, solution.final
-
-    def _problem(self, encoding: Encoding, settings: Settings) -> Problem:
-        # How often a loop runs is not known, so nothing in it is approximated.
-        allowance = 0.0 if self._loops else ALLOWANCE - self.error
-        problem = Problem(
-            encoding.rows(), encoding.width, self.region, self.gates, settings, allowance
+        context = self._context(
+            encoding, sorted(read) if read or encoding.readouts else range(width)
         )
-        return replace(problem, reading_fences=encoding.reading_fences())
+        context = replace(context, start=start, pinned=circuit.physical, in_place=not device)
+        if (
+            self._routes
+            and not circuit.physical
+            and region.graph
+            and any(map(_routes_inside, block))
+        ):
+            context = replace(
+                context, start=self._layout_for_inner_blocks(block, context), pinned=True
+            )
+        solution = self._search.solve(replace(context, measured=ending.measured), self._is_placed)
 
-    def _place_for_inner_blocks(self, block: Block, problem: Problem) -> list[int]:
+        is_placed = bool(device) and solution.is_placed
+        self._region = region = region if is_placed else Region(tuple(range(width)), None)
+        if not self._routes and not self._is_placed:
+            self._region = replace(region, graph=None, errors=None)
+        last = (relabel(op, solution.final) for op in ending.operations)
+        body = (*self._decode(encoding, solution), *last)
+        if region.qubits != tuple(range(len(region.qubits))):
+            body = tuple(relabel(op, region.qubits) for op in body)
+        layout = Layout(
+            *(tuple(region.qubits[q] for q in end) for end in (solution.initial, solution.final))
+        )
+        compiled = replace(circuit, body=body)
+        if device:
+            ports = circuit.ports and circuit.ports.placed(layout)
+            compiled = replace(compiled, layout=layout, ports=ports, signature=None)
+            compiled = on_physical_qubits(compiled, device.num_qubits) if is_placed else compiled
+        claim = Claim(circuit, compiled, device, layout, self._error, self._settings.assume_zero)
+        return claim, Certificate(
+            region.qubits, block, ending.operations, tuple(self._certificates)
+        )
+
+    def _context(self, encoding: Encoding, read_last: Sequence[int] = ()) -> Context:
+        region, objective = self._region, self._settings.objective
+        if region.errors:
+            readouts = kernels.Readouts(read_last, encoding.readouts)
+            objective = replace(objective, errors=region.errors, readouts=readouts)
+        # How often a loop or a subroutine runs is not known, so nothing in it is approximated.
+        allowance = 0.0 if self._repeats else self._allowance - self._error
+        graph = region.errors.graph if region.errors else region.graph
+        job = encoding.rows(), encoding.width, region, graph, self._settings, objective, allowance
+        keeps_swaps = self._is_placed and bool(graph)
+        return Context(*job, self._trace, self._left_out, keeps_swaps=keeps_swaps)
+
+    def _layout_for_inner_blocks(self, block: Block, context: Context) -> Sequence[int]:
         """The initial layout that would suit the program if each of its blocks ran once."""
         gates = tidy(op for op in walk(block) if isinstance(op, GateRun | SymbolicGate))
-        rows = Encoding.of(gates, problem.width).rows()
-        settings = replace(
-            self.settings, effort=min(self.settings.effort, 1), assume_zero=False, verify=False
-        )
-        return solve(replace(problem, rows=rows, settings=settings, keeps_swaps=True)).initial
+        rows = Encoding.of(gates, context.width).rows()
+        settings = replace(self._settings, assume_zero=False, verify=False)
+        context = replace(context, rows=rows, settings=settings, keeps_swaps=True, trace=Trace())
+        return self._search.ladder[:2][-1].solve(context, False).initial
 
     def _decode(self, encoding: Encoding, solution: Solution) -> Iterator[Operation]:
-        self.error += solution.error
-        if self.settings.verify:
-            fences = (fence.operations for fence in encoding.fences)
-            self.certificate.append(evidence_of(solution.histories, fences))
+        self._error += solution.error
+        if self._settings.verify:
+            whole, *parts = solution.steps
+            self._certificates.append(BlockCertificate(whole, tuple(parts), encoding.real_fences()))
+        yield from (relabel(note, solution.initial) for note in encoding.opening)
         for rows in solution.chunks:
-            decoded = encoding.decode(rows, self.gates, self._compile_inside)
+            decoded = encoding.decode(rows, self._gates, self._compile_inside)
             yield from (op for op in decoded if not isinstance(op, GateRun) or len(op))
+        yield from (relabel(note, solution.final) for note in encoding.closing)
 
     def _compile_inside(self, op: Operation) -> Operation:
-        self._loops += isinstance(op, While)
+        if isinstance(op, Call) and isinstance(op.target, Subroutine):
+            return replace(op, target=self._subroutines[op.target])
+        self._repeats += isinstance(op, While)
         compiled = map_blocks(op, self._compile_inner_block)
-        self._loops -= isinstance(op, While)
+        self._repeats -= isinstance(op, While)
         return compiled
 
     def _compile_inner_block(self, block: Block) -> Block:
@@ -106,18 +157,22 @@ class BlockCompiler:
         for jumps, operations in groupby(block, jumps_out):
             if jumps:
                 compiled += map(self._compile_inside, operations)
-            else:
-                compiled += self._compile_in_place(tuple(operations))
+                continue
+            qubits = range(len(self._region.qubits))
+            encoding = Encoding.of(
+                tuple(operations), len(qubits), keeps_notes=not self._search.effort
+            )
+            settings = replace(self._settings, assume_zero=False)
+            context = self._context(encoding)
+            context = replace(context, settings=settings, start=qubits, pinned=True, in_place=True)
+            compiled += self._decode(encoding, self._search.solve(context, self._is_placed))
         return tuple(compiled)
 
-    def _compile_in_place(self, block: Block) -> Iterator[Operation]:
-        width = len(self.region.qubits)
-        encoding = Encoding.of(block, width)
-        problem = self._problem(encoding, replace(self.settings, assume_zero=False))
-        problem = replace(problem, start=list(range(width)), pinned=True, in_place=True)
-        return self._decode(encoding, solve(problem))
+
+def on_physical_qubits(circuit: Circuit, size: int) -> Circuit:
+    return replace(circuit, num_qubits=size, physical=True, qubit_registers=())
 
 
-def _needs_routing_inside(op: Operation) -> bool:
+def _routes_inside(op: Operation) -> bool:
     """A block on two qubits does not: the router brings them together as it would for a gate."""
     return holds_pair_gates(op) and len(qubits_of([op])) > 2

@@ -7,13 +7,14 @@ travels as a fence, which keeps its order among fences and which no gate on its 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ketway._native.kernels import ROWS
 from ketway.ir.classical import Angle, Expr, depends_on_run_time
-from ketway.ir.gate_run import ANGLES_BY_CODE, QUBITS_BY_CODE, Columns, GateRun, starts
-from ketway.ir.gates import BY_CODE, GATES, Gate
+from ketway.ir.gate_run import QUBITS_BY_CODE, Columns, GateRun, starts
+from ketway.ir.gates import GATES, Gate
 from ketway.ir.operations import (
     Block,
     Measure,
@@ -27,12 +28,13 @@ from ketway.ir.operations import (
 )
 from ketway.transpile.target.gate_set import GateSet
 
-SYMBOL, _PIN, _FENCE = 252, 253, 254
-_KNOWN = frozenset(gate.name for gate in BY_CODE[: GATES["sxdg"].code + 1]) - {"ecr"}
+_SYMBOL, _PIN, _FENCE = (ROWS[name][0] for name in ("symbol", "pin", "fence"))
+_KNOWN = frozenset(ROWS) - {"ecr", "prx", "gpi", "gpi2", "zz", "ms"}
+"""The kernels write those, but do not read them."""
 
 _WIRES, _ANGLES = np.zeros((2, 256), np.uint8)
-_WIRES[: len(BY_CODE)], _ANGLES[: len(BY_CODE)] = QUBITS_BY_CODE, ANGLES_BY_CODE
-_WIRES[[SYMBOL, _PIN, _FENCE]], _ANGLES[SYMBOL] = (3, 1, 2), 1
+for _code, _wires, _angles in ROWS.values():
+    _WIRES[_code], _ANGLES[_code] = _wires, _angles
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,12 +50,17 @@ class Encoding:
     width: int
     symbols: list[Expr] = field(default_factory=list)
     fences: list[Fence] = field(default_factory=list)
+    opening: list[Operation] = field(default_factory=list)
+    closing: list[Operation] = field(default_factory=list)
+    """The notes that go before all the rows, and after them."""
     _pieces: list[GateRun] = field(default_factory=list)
 
     @staticmethod
-    def of(block: Block, width: int) -> Encoding:
+    def of(block: Block, width: int, keeps_notes: bool = False) -> Encoding:
+        """Unless it `keeps_notes` in place, a note that follows a gate waits for the next fence."""
         encoding = Encoding(width)
-        annotations: list[Operation] = []
+        notes: list[Note] = []
+        annotations: list[Note] = []
         for op in block:
             if isinstance(op, Note) and op.kind == "annotation":
                 annotations.append(op)
@@ -62,23 +69,29 @@ class Encoding:
                 encoding._pieces.append(op.lower(_KNOWN))
             elif isinstance(op, SymbolicGate):
                 encoding._add_gate(op.gate, op.qubits, op.angles)
+            elif isinstance(op, Note) and not keeps_notes:
+                (notes if encoding._pieces else encoding.opening).append(op)
             else:
                 qubits = tuple(sorted(qubits_of([op])))
                 coupled = len(qubits) == 2 and holds_pair_gates(op)
-                encoding._add_fence(Fence((*annotations, op), qubits), coupled)
+                texts = (replace(note, qubits=(), labels=()) for note in notes if note.text)
+                encoding._add_fence(Fence((*texts, *annotations, op), qubits), coupled)
+                notes.clear()
             annotations.clear()
+        encoding.closing += notes
         return encoding
 
     def rows(self) -> Columns:
         return GateRun.join(self._pieces).columns
 
-    def reading_fences(self) -> tuple[int, ...]:
-        """The tags of those that measure."""
-        return tuple(
-            tag
-            for tag, fence in enumerate(self.fences)
-            if any(isinstance(op, Measure) for op in fence.operations)
-        )
+    @property
+    def readouts(self) -> list[int]:
+        """The tags of the fences that measure."""
+        kinds = (map(type, fence.operations) for fence in self.fences)
+        return [tag for tag, own in enumerate(kinds) if Measure in own]
+
+    def real_fences(self) -> list[bool]:
+        return [not all(isinstance(op, Note) for op in fence.operations) for fence in self.fences]
 
     def _add_rows(self, codes: list[int], wires: list[int], angles: list[float]) -> None:
         columns = np.array(codes, np.uint8), np.array(wires, np.int32), np.array(angles, np.float64)
@@ -112,7 +125,7 @@ class Encoding:
         guards = [Fence((), qubits)] if depends_on_run_time(angle) else []
         for guard in guards:
             self._add_fence(guard)
-        self._add_rows([SYMBOL], [*(*qubits, -1)[:2], len(self.symbols)], [1.0])
+        self._add_rows([_SYMBOL], [*(*qubits, -1)[:2], len(self.symbols)], [1.0])
         self.symbols.append(angle)
         for guard in guards:
             self._add_fence(guard)
@@ -126,8 +139,8 @@ class Encoding:
             yield GateRun(codes, wires, angles)
             return
         wire_at, angle_at = starts(_WIRES[codes]), starts(_ANGLES[codes])
-        sites, pins, done = [0] * self.width, [], 0
-        for row in [*np.flatnonzero(codes >= SYMBOL).tolist(), len(codes)]:
+        places, pins, done = [0] * self.width, [], 0
+        for row in [*np.flatnonzero(codes >= _SYMBOL).tolist(), len(codes)]:
             if done < row:
                 yield GateRun(
                     codes[done:row],
@@ -137,20 +150,24 @@ class Encoding:
             if (done := row + 1) > len(codes):
                 return
             operands = wires[wire_at[row] : wire_at[done]].tolist()
-            if codes[row] == SYMBOL:
+            if codes[row] == _SYMBOL:
                 yield self._symbolic_gate(operands, angles[angle_at[row]], gates)
             elif codes[row] == _PIN:
                 pins.append(operands[0])
             else:
                 fence = self.fences[operands[0]]
                 for qubit in reversed(fence.qubits):
-                    sites[qubit] = pins.pop()
-                yield from (finish(relabel(op, sites)) for op in fence.operations)
+                    places[qubit] = pins.pop()
+                yield from (finish(relabel(op, places)) for op in fence.operations)
 
     def _symbolic_gate(self, operands: list[int], sign: float, gates: GateSet) -> SymbolicGate:
         first, second, tag = operands
         angle = self.symbols[tag] if sign > 0 else -self.symbols[tag]
         return gates.rotation((first,) if second < 0 else (first, second), angle)
+
+
+def pair_gates(rows: Columns) -> int:
+    return int(np.count_nonzero((_WIRES[rows[0]] == 2) & (rows[0] != _FENCE)))
 
 
 def holds_pair_gates(op: Operation) -> bool:

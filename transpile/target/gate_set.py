@@ -46,6 +46,7 @@ class GateSet:
             entangler=self.entangler.code,
             has_cz="cz" in self.others and self.rotation_price == 1,
             positive=self.entangler.name in self.restricted,
+            has_swap=self is GENERIC,
             outer=self.outer.code,
             inner=self.inner.code,
             quarters=inner in ("sx", "gpi2") or inner in self.restricted,
@@ -62,6 +63,10 @@ class GateSet:
             "gpi": (angle / 2,),
         }
         return SymbolicGate(self.outer, qubits, angles.get(self.outer.name, (angle,)))
+
+
+GENERIC = GateSet(GATES["rzz"], GATES["u"], GATES["u"], frozenset({"cz"}))
+"""With `swap`, the gates in which a circuit leaves passes that do not translate it."""
 
 
 def gate_set_of(device: Device | None) -> GateSet:

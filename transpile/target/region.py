@@ -15,11 +15,12 @@ from ketway.ir.errors import KetwayError, SourceLocation, plural
 from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun
 from ketway.ir.operations import SymbolicGate, qubits_of, walk
 from ketway.transpile.target.device import Device
-from ketway.transpile.target.noise import Noise, is_uneven, noise_of
+from ketway.transpile.target.edge_weights import RegionErrors
+from ketway.transpile.target.error_model import is_uneven
 
 # On a larger device, the search keeps to this many qubits, or to four for each of the program's.
 _AMPLE = 400
-# Weighing errors takes memory for every pair of sites.
+# Weighing errors takes memory for every pair of qubits.
 _MOST_WEIGHED = 4000
 
 
@@ -29,19 +30,19 @@ class NoPath(KetwayError):
 
 @dataclass(frozen=True, slots=True)
 class Region:
-    """Some of a device's qubits. The passes call them sites, and number them from 0."""
+    """Some of a device's qubits. The passes number them from 0."""
 
     qubits: tuple[int, ...]
     graph: kernels.CouplingGraph | None
-    """None if all the sites are coupled."""
+    """None if all are coupled."""
     one_way: tuple[int, ...] = ()
     """Control and target of each edge that works in only one direction."""
-    noise: Noise | None = None
-    """None unless the sites differ in their error rates."""
+    errors: RegionErrors | None = None
+    """None unless they differ in their error rates."""
 
 
 def choose_region(circuit: Circuit, device: Device | None) -> tuple[Region, list[int] | None]:
-    """A region for the circuit, and the sites that its qubits start on if that choice is made."""
+    """A region for the circuit, and the start of each of its qubits if that choice is made."""
     width = circuit.num_qubits
     if device is None:
         return Region(tuple(range(width)), None), None
@@ -70,16 +71,27 @@ def choose_region(circuit: Circuit, device: Device | None) -> tuple[Region, list
 
 @lru_cache(maxsize=16)
 def _region(device: Device, qubits: tuple[int, ...]) -> Region:
-    sites = {qubit: site for site, qubit in enumerate(qubits)}
+    number = {qubit: index for index, qubit in enumerate(qubits)}
 
     def inside(pairs: Collection[tuple[int, int]]) -> tuple[int, ...]:
-        return tuple(
-            sites[q] for pair in pairs if pair[0] in sites and pair[1] in sites for q in pair
-        )
+        return tuple(number[q] for a, b in pairs if a in number and b in number for q in (a, b))
 
     graph = None if device.all_to_all else kernels.CouplingGraph(len(qubits), inside(device.edges))
-    noise = noise_of(device, qubits) if is_uneven(device) and len(qubits) <= _MOST_WEIGHED else None
-    return Region(qubits, graph, inside(sorted(device.one_way)), noise)
+    is_weighed = is_uneven(device) and len(qubits) <= _MOST_WEIGHED
+    errors = RegionErrors(device, qubits) if is_weighed else None
+    return Region(qubits, graph, inside(sorted(device.one_way)), errors)
+
+
+def is_routed(circuit: Circuit, device: Device | None) -> bool:
+    """Whether it is on physical qubits, with each gate on an edge."""
+    if not device or not circuit.physical:
+        return False
+    gates = (op for op in walk(circuit.body) if isinstance(op, GateRun | SymbolicGate))
+    sizes = (
+        QUBITS_BY_CODE[op.codes] if isinstance(op, GateRun) else len(op.qubits) for op in gates
+    )
+    are_narrow = all(np.all(size <= 2) for size in sizes)
+    return are_narrow and all(device.graph.has_edge(*pair) for pair in _interactions(circuit))
 
 
 @lru_cache(maxsize=16)
@@ -112,18 +124,23 @@ def _outwards(device: Device, centre: int) -> Iterator[int]:
     yield from (qubit for _, qubit in nx.bfs_edges(device.graph, centre))
 
 
+def _interactions(circuit: Circuit) -> Iterator[tuple[int, int]]:
+    """Pairs of neighbouring operands of gates."""
+    for op in walk(circuit.body):
+        if isinstance(op, SymbolicGate):
+            yield from pairwise(op.qubits)
+        elif isinstance(op, GateRun):
+            gate_of = np.repeat(np.arange(len(op)), QUBITS_BY_CODE[op.codes])
+            pairs = np.stack([op.qubits[:-1], op.qubits[1:]], axis=1)[gate_of[:-1] == gate_of[1:]]
+            yield from np.unique(pairs, axis=0).tolist()
+
+
 def _entangled_groups(circuit: Circuit) -> list[list[int]]:
     """The program's qubits in groups that no gate joins, largest first."""
     import networkx as nx
 
     graph: nx.Graph[int] = nx.empty_graph(circuit.num_qubits)
-    for op in walk(circuit.body):
-        if isinstance(op, SymbolicGate):
-            graph.add_edges_from(pairwise(op.qubits))
-        elif isinstance(op, GateRun):
-            gate_of = np.repeat(np.arange(len(op)), QUBITS_BY_CODE[op.codes])
-            pairs = np.stack([op.qubits[:-1], op.qubits[1:]], axis=1)[gate_of[:-1] == gate_of[1:]]
-            graph.add_edges_from(np.unique(pairs, axis=0).tolist())
+    graph.add_edges_from(_interactions(circuit))
     return sorted(map(sorted, nx.connected_components(graph)), key=lambda g: (-len(g), g))
 
 
@@ -165,7 +182,7 @@ def _listed(sizes: Sequence[int]) -> str:
 
 
 def _region_of_physical(circuit: Circuit, device: Device) -> Region:
-    """The whole device, on which qubit i is site i. Dead qubits are sites with no edges."""
+    """The whole device, in its own numbering. Dead qubits have no edges."""
     place, hint = (
         SourceLocation(circuit.name),
         "Declare qubits with 'qubit', and ketway will place them.",

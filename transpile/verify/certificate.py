@@ -2,40 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 
-from ketway._native import kernels
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.gate_run import Columns
-from ketway.ir.operations import Block, Note
+from ketway.ir.operations import Block
 from ketway.transpile.target.device import Device
 
 
+class Rule(Enum):
+    """How the checker proves what a pass did. docs/verification.md explains each."""
+
+    TRUSTED = auto()
+    EQUIVALENCE = auto()
+    TOFFOLI_PHASES = auto()
+    MATRICES = auto()
+    COMMUTATION = auto()
+    MERGING = auto()
+    PAULI_NETWORK = auto()
+    ROUTING = auto()
+    FINAL_MOVES = auto()
+    BASIS_STATES = auto()
+
+
 @dataclass(frozen=True, slots=True)
-class Stage:
-    """The circuit that one pass made."""
+class Step:
+    """The circuit that one pass made. Its name is only for messages."""
 
     name: str
+    rule: Rule
     width: int
     starts: Sequence[int]
-    """The wire on which each wire of the stage before starts. Empty if none has moved."""
+    """The wire on which each wire of the step before starts. Empty if none has moved."""
     exits: Sequence[int]
     """The wire on which each of the block's qubits ends."""
     log: Columns
-    """If not empty, a circuit half way from the stage before; for `lower`, each Toffoli's own."""
+    """If not empty, a circuit half way from the step before; at first, each Toffoli's own."""
     rows: Columns
 
 
-Stages = tuple[Stage, ...]
+Steps = tuple[Step, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class BlockCertificate:
     """How one block was compiled: as a whole, and then, if it is long, in parts."""
 
-    whole: Stages
-    parts: tuple[Stages, ...]
+    whole: Steps
+    parts: tuple[Steps, ...]
     real_fences: Sequence[bool]
     """Whether each fence stands for an operation that does something."""
 
@@ -64,27 +80,20 @@ class Claim:
 
 
 @dataclass(frozen=True, slots=True)
+class Rewrite:
+    """The claim of a pass that has no certificate: `after`, with any layout, does the same."""
+
+    name: str
+    before: Circuit
+    after: Circuit
+    inputs: tuple[int, ...]
+    """The other qubits start in |0>."""
+
+
+@dataclass(frozen=True, slots=True)
 class Proof:
     """What was proved of a compilation. A block in a branch or a loop counts once."""
 
     steps: int
     error_bound: float
     """On the distance from the source, in operator norm: approximations and rounding together."""
-
-
-def evidence_of(
-    histories: Sequence[kernels.History | None], fences: Iterable[Block]
-) -> BlockCertificate:
-    """From the history of a block, then those of its parts, and what its fences stand for."""
-    whole, *parts = map(_stages_of, histories)
-    real = [not all(isinstance(op, Note) for op in operations) for operations in fences]
-    return BlockCertificate(whole, tuple(parts), real)
-
-
-def _stages_of(history: kernels.History | None) -> Stages:
-    stages = []
-    while history:
-        places = history.width, history.starts, history.exits
-        stages.append(Stage(history.name, *places, history.log(), history.rows()))
-        history = history.earlier
-    return tuple(reversed(stages))

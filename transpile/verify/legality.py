@@ -1,55 +1,74 @@
-"""Checks a compiled circuit's gates and edges against its device."""
+"""Checks a compiled circuit's operations and edges against its device."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.gate_run import ANGLES_BY_CODE, QUBITS_BY_CODE, GateRun, starts
 from ketway.ir.gates import GATES
-from ketway.ir.operations import SymbolicGate, qubits_of, walk
+from ketway.ir.operations import If, Measure, Reset, Switch, SymbolicGate, While, qubits_of, walk
 from ketway.transpile.target.device import Device
-from ketway.transpile.verify.steps import require
 
 
-def check_legal(circuit: Circuit, device: Device) -> None:
+def illegality(circuit: Circuit, device: Device) -> str | None:
+    """Why the device cannot run the circuit, if it cannot."""
+    return next(_faults(circuit, device), None) or next(_missing_features(circuit, device), None)
+
+
+def _faults(circuit: Circuit, device: Device) -> Iterator[str]:
     names: set[str] = set()
     pairs: set[tuple[int, ...]] = set()
     for op in walk(circuit.body):
         if isinstance(op, GateRun):
             names.update(op.counts())
             pairs.update(_pairs(op))
-            for name in sorted(device.restricted):
-                _check_angles(name, op)
+            for name in sorted(name for name in device.restricted if not _takes_angles(name, op)):
+                yield f"'{name}' has an angle that the device does not take"
         elif isinstance(op, SymbolicGate):
             names.add(op.gate.name)
-            require(op.gate.name not in device.restricted, f"'{op.gate.name}' has an unknown angle")
             pairs.update([op.qubits] if len(op.qubits) == 2 else [])
-    for name in sorted(names):
-        require(name in device.gates, f"the device has no gate '{name}'")
+            if op.gate.name in device.restricted:
+                yield f"'{op.gate.name}' has an unknown angle"
+    yield from (f"the device has no gate '{name}'" for name in sorted(names - device.gates))
     for qubit in sorted(qubits_of(circuit.body)):
-        works = qubit < device.num_qubits and qubit not in device.dead
-        require(works, f"the device has no working qubit ${qubit}")
+        if qubit >= device.num_qubits or qubit in device.dead:
+            yield f"the device has no working qubit ${qubit}"
     edges = None if device.all_to_all else set(device.edges)
     for a, b in sorted(pairs):
-        coupled = edges is None or (min(a, b), max(a, b)) in edges
-        require(coupled and (b, a) not in device.one_way, f"the device has no edge ${a} -> ${b}")
+        if (edges is not None and (min(a, b), max(a, b)) not in edges) or (b, a) in device.one_way:
+            yield f"the device has no edge ${a} -> ${b}"
 
 
-def _check_angles(name: str, run: GateRun) -> None:
+def _missing_features(circuit: Circuit, device: Device) -> Iterator[str]:
+    measured: set[int] = set()
+    for op in walk(circuit.body) if device.lacks else ():
+        needs = set()
+        if isinstance(op, Measure):
+            measured.update(op.qubits)
+        elif isinstance(op, Reset):
+            needs = {"reset"}
+        elif isinstance(op, If | Switch | While) and qubits_of([op]):
+            needs = {"feed-forward", "mid-circuit-measurement"}
+        elif isinstance(op, GateRun | SymbolicGate) and measured & qubits_of([op]):
+            needs = {"mid-circuit-measurement"}
+        yield from (f"the device lacks {feature}" for feature in sorted(needs & device.lacks))
+
+
+def _takes_angles(name: str, run: GateRun) -> bool:
     """A restricted gate's last angle is the one that it turns by."""
     ends = starts(ANGLES_BY_CODE[run.codes])[1:]
     angles = run.angles[ends[run.codes == GATES[name].code] - 1]
     if name == "rx":
-        allowed = np.isin(abs(angles), [np.pi / 2, np.pi])
-    else:
-        allowed = (angles >= 0) & (angles <= np.pi / 2)
-    require(bool(allowed.all()), f"'{name}' has an angle that the device does not take")
+        return bool(np.isin(abs(angles), [np.pi / 2, np.pi]).all())
+    return bool(((angles >= 0) & (angles <= np.pi / 2)).all())
 
 
 def _pairs(run: GateRun) -> list[tuple[int, ...]]:
-    sizes = QUBITS_BY_CODE[run.codes]
-    require(bool((sizes <= 2).all()), "a gate has more than two qubits")
-    first = starts(sizes)[:-1][sizes == 2]
+    """The operands of each gate that follow one another."""
+    gate_of = np.repeat(np.arange(len(run)), QUBITS_BY_CODE[run.codes])
+    first = np.flatnonzero(gate_of[:-1] == gate_of[1:])
     keys = np.unique(run.qubits[first].astype(np.int64) << 32 | run.qubits[first + 1])
     return [divmod(key, 1 << 32) for key in keys.tolist()]

@@ -27,19 +27,16 @@ from ketway.ir.operations import (
     relabel,
 )
 from ketway.transpile.verify.certificate import BlockCertificate, Certificate, Claim, Proof
-from ketway.transpile.verify.legality import check_legal
 from ketway.transpile.verify.ordering import is_reordering
 from ketway.transpile.verify.rows import Flattener, fences_of
 from ketway.transpile.verify.steps import Placed, StepChecker, Tally, Unproved, require
 
 
 def prove(claim: Claim, certificate: Certificate) -> Proof:
-    """Raises `KetwayError` unless the claim is proved, and the circuit is legal on the device."""
+    """Raises `KetwayError` unless the claim is proved."""
     prover = _Prover(len(certificate.qubits), iter(certificate.blocks))
     try:
         _check_layout(claim)
-        if claim.device:
-            check_legal(claim.compiled, claim.device)
         prover.check_program(claim, certificate)
     except Unproved as fault:
         raise failure(str(fault), claim.source.name) from None
@@ -48,11 +45,11 @@ def prove(claim: Claim, certificate: Certificate) -> Proof:
     return Proof(prover.tally.steps, prover.tally.approximation + prover.tally.rounding)
 
 
-def failure(fault: str, file: str) -> KetwayError:
+def failure(fault: str, file: str, hint: str = "") -> KetwayError:
     return KetwayError(
         f"the compiled circuit failed verification: {fault}",
         SourceLocation(file),
-        "This is a fault in ketway: please report it. Another seed or effort may avoid it.",
+        hint or "This is a fault in ketway: please report it. Another seed or effort may avoid it.",
     )
 
 
@@ -126,7 +123,7 @@ class _Prover:
         last = steps.follow(rows, len(initial), certificate.whole, certificate.parts)
         pins = [wires for _, wires in sorted(last.circuit.fences.items())]
         written = checker.read(flattener.rows(compiled, pins), self.width)
-        steps.step("write_native", last, Placed(written, initial, final))
+        steps.check("translate", last, Placed(written, initial, final))
         places = [0] * len(initial)
         for op, compiled_op, own, wires in zip(fences, compiled_fences, qubits, pins, strict=True):
             for qubit, wire in zip(own, wires, strict=True):

@@ -1,9 +1,4 @@
-"""Blocks of operations as the rows that native/transpile/verify reads.
-
-Rows are the columns of a `GateRun`, with three more codes. A symbol is a rotation about Z or ZZ by
-an unknown angle: two wires (the second may be -1), the angle's number, and a sign. A fence is any
-operation but a gate: a pin for each of its wires, and then its number.
-"""
+"""Blocks of operations as rows for the checker. native/common/row_codes.h has the format."""
 
 from __future__ import annotations
 
@@ -12,12 +7,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ketway._native.kernels import ROWS
 from ketway.ir.classical import Angle, Binary, Expr, Unary, depends_on_run_time
 from ketway.ir.gate_run import Columns, GateRun
 from ketway.ir.gates import GATES
 from ketway.ir.operations import Block, Note, Operation, SymbolicGate
 
-OMITTED, SYMBOL, PIN, FENCE = 250, 252, 253, 254
+OMITTED, SYMBOL, PIN, FENCE = (ROWS[name][0] for name in ("omitted", "symbol", "pin", "fence"))
 _READABLE = frozenset({"rz", "x", "sx", "h", "cz", "rzz", "swap"})
 
 

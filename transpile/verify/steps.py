@@ -1,4 +1,4 @@
-"""Follows one block from stage to stage, and proves that each does what the one before it did."""
+"""Follows one block from step to step, and proves that each does what the one before it did."""
 
 from __future__ import annotations
 
@@ -12,29 +12,25 @@ from numpy.typing import NDArray
 from ketway._native import checker
 from ketway._native.checker import Method
 from ketway.ir.gate_run import Columns
-from ketway.transpile.verify.certificate import Stage, Stages
+from ketway.transpile.verify.certificate import Rule, Step, Steps
 from ketway.transpile.verify.rows import OMITTED, joined
 
 LARGEST_ROUNDING = 1e-6
 """A step that cannot be shown to be this close to exact, in operator norm, is not proved."""
 _NOISE_LEVELS = (3e-11, 1e-9, 1e-12)
 
-# The methods that lead to a pass's log, and on from there to its result. Others get every method.
 _MATRICES, _COMMUTATION, _PAULIS = ([method] for method in Method)
 _METHODS = {
-    "cancel": (_MATRICES, _COMMUTATION),
-    "propagate_zeros": (_MATRICES, _MATRICES),
-    "drop_tiny_rotations": (_MATRICES, _MATRICES),
-    "resynthesize_two_qubit_blocks": (_MATRICES, _MATRICES),
-    "drop_before_measurement": (_COMMUTATION, _COMMUTATION),
-    "reorder_for_depth": (_COMMUTATION, _COMMUTATION),
-    "route": (_COMMUTATION, _COMMUTATION),
-    "move": (_COMMUTATION, _COMMUTATION),
-    "move_to_better_readout": (_COMMUTATION, _COMMUTATION),
-    "resynthesize_windows": (_PAULIS, _MATRICES),
-    "synthesize_pauli_network": (_PAULIS, _MATRICES),
+    Rule.MATRICES: (_MATRICES, _MATRICES),
+    Rule.BASIS_STATES: (_MATRICES, _MATRICES),
+    Rule.COMMUTATION: (_COMMUTATION, _COMMUTATION),
+    Rule.ROUTING: (_COMMUTATION, _COMMUTATION),
+    Rule.FINAL_MOVES: (_COMMUTATION, _COMMUTATION),
+    Rule.MERGING: (_MATRICES, _COMMUTATION),
+    Rule.PAULI_NETWORK: (_PAULIS, _MATRICES),
 }
-
+"""The methods that lead to a pass's log, and on from there to its result."""
+_FOLDS = {Rule.ROUTING: checker.fold_moves, Rule.BASIS_STATES: checker.fold_basis_states}
 
 Names = tuple[NDArray[np.int32], NDArray[np.float64], NDArray[np.int32]]
 """The number and sign of the angle that each symbol stands for, and the number of each fence."""
@@ -64,7 +60,7 @@ class Placed:
     initial: Sequence[int]
     exits: Sequence[int]
     rows: Columns | None = None
-    """What the circuit was read from, if it is a stage."""
+    """What the circuit was read from, if it is a step."""
 
 
 def distance(
@@ -97,18 +93,18 @@ class StepChecker:
     assume_zero: bool
     tally: Tally
 
-    def follow(self, source: Columns, width: int, whole: Stages, parts: Sequence[Stages]) -> Placed:
-        """The last stage, which is proved to do what `source` does."""
+    def follow(self, source: Columns, width: int, whole: Steps, parts: Sequence[Steps]) -> Placed:
+        """The last step, which is proved to do what `source` does."""
         first, *rest = whole
         lowered = checker.read_substituted(source, width, first.log, self.assume_zero)
         self._add_rounding(lowered.error, "the phases of the Toffoli gates do not cancel")
         placed = Placed(lowered, range(width), range(width))
-        placed = self.step(first.name, placed, self._placed(first, first.rows, range(width)))
-        for stage in rest:
-            placed = self._advance(placed, stage)
+        placed = self.check(first.name, placed, self._placed(first, first.rows, range(width)))
+        for step in rest:
+            placed = self._advance(placed, step)
         return self._follow_parts(placed, parts) if parts else placed
 
-    def step(
+    def check(
         self,
         name: str,
         before: Placed,
@@ -118,7 +114,7 @@ class StepChecker:
     ) -> Placed:
         starts = starts or range(before.circuit.width)
         bound = distance(before, after, starts, self.measured, methods)
-        self._add_rounding(bound, f"the step '{name}' changed what the circuit does")
+        self._add_rounding(bound, f"the pass '{name}' changed what the circuit does")
         return after
 
     def _add_rounding(self, bound: float | None, fault: str) -> None:
@@ -127,51 +123,50 @@ class StepChecker:
         self.tally.steps += 1
         self.tally.rounding += bound
 
-    def _placed(self, stage: Stage, rows: Columns, initial: Sequence[int]) -> Placed:
-        return Placed(checker.read(rows, stage.width, self.names), initial, stage.exits, rows)
+    def _placed(self, step: Step, rows: Columns, initial: Sequence[int]) -> Placed:
+        return Placed(checker.read(rows, step.width, self.names), initial, step.exits, rows)
 
-    def _advance(self, before: Placed, stage: Stage) -> Placed:
-        first, second = _METHODS.get(stage.name, (list(Method), list(Method)))
-        starts = stage.starts
+    def _advance(self, before: Placed, step: Step) -> Placed:
+        first, second = _METHODS[step.rule]
+        starts = step.starts
         initial = [starts[wire] for wire in before.initial] if starts else before.initial
-        after = self._placed(stage, stage.rows, initial)
-        if stage.name == "move_to_better_readout":
-            return self.step(stage.name, self._with_moves(before, stage), after, methods=first)
-        if not len(stage.log[0]):
-            old, new = self._using_zeros(stage.name, before, after)
-            self.step(stage.name, old, new, starts, first)
+        after = self._placed(step, step.rows, initial)
+        if step.rule is Rule.FINAL_MOVES:
+            return self.check(step.name, self._with_moves(before, step), after, methods=first)
+        if not len(step.log[0]):
+            old, new = self._using_zeros(step.rule, before, after)
+            self.check(step.name, old, new, starts, first)
             return after
-        logged = self.step(
-            stage.name, before, self._placed(stage, stage.log, initial), starts, first
-        )
-        if OMITTED in stage.log[0]:
-            rounded = checker.read(stage.log, stage.width, self.names, exact=False)
+        logged = self.check(step.name, before, self._placed(step, step.log, initial), starts, first)
+        if OMITTED in step.log[0]:
+            rounded = checker.read(step.log, step.width, self.names, exact=False)
             self.tally.approximation += rounded.error
             logged = replace(logged, circuit=rounded)
-        return self.step(stage.name, logged, after, methods=second)
+        return self.check(step.name, logged, after, methods=second)
 
-    def _with_moves(self, before: Placed, stage: Stage) -> Placed:
-        """The circuit and then the stage's log, which is proved only to move qubits into spares."""
+    def _with_moves(self, before: Placed, step: Step) -> Placed:
+        """The circuit and then the step's log, which is proved only to move qubits into spares."""
         assert before.rows
-        nothing = Placed(checker.read(joined([]), stage.width), before.exits, before.exits)
-        moves = self._placed(stage, stage.log, before.exits)
-        self.step(stage.name, *self._using_zeros("route", nothing, moves), methods=_COMMUTATION)
-        return self._placed(stage, joined([before.rows, stage.log]), before.initial)
+        nothing = Placed(checker.read(joined([]), step.width), before.exits, before.exits)
+        moves = self._placed(step, step.log, before.exits)
+        self.check(
+            step.name, *self._using_zeros(Rule.ROUTING, nothing, moves), methods=_COMMUTATION
+        )
+        return self._placed(step, joined([before.rows, step.log]), before.initial)
 
-    def _using_zeros(self, name: str, before: Placed, after: Placed) -> tuple[Placed, Placed]:
+    def _using_zeros(self, rule: Rule, before: Placed, after: Placed) -> tuple[Placed, Placed]:
         """Both circuits, rewritten in a way that is right for the wires that start in |0>."""
-        fold = {"route": checker.fold_moves, "propagate_zeros": checker.fold_basis_states}.get(name)
-        if not fold:
+        if not (fold := _FOLDS.get(rule)):
             return before, after
         folded = []
         for placed in before, after:
-            unknown = () if self.assume_zero and name == "propagate_zeros" else placed.initial
+            unknown = () if self.assume_zero and rule is Rule.BASIS_STATES else placed.initial
             circuit = fold(placed.circuit, sorted(set(range(placed.circuit.width)) - set(unknown)))
             self.tally.rounding += circuit.error
             folded.append(replace(placed, circuit=circuit))
         return folded[0], folded[1]
 
-    def _follow_parts(self, whole: Placed, parts: Sequence[Stages]) -> Placed:
+    def _follow_parts(self, whole: Placed, parts: Sequence[Steps]) -> Placed:
         """Each part must start where the one before it ended."""
         width = whole.circuit.width
         require(
@@ -179,15 +174,15 @@ class StepChecker:
             "a placed circuit is split",
         )
         pieces = checker.read(joined([part[0].rows for part in parts]), width, self.names)
-        self.step("split", whole, replace(whole, circuit=pieces))
+        self.check("split", whole, replace(whole, circuit=pieces))
         ends: list[Placed] = []
         for index, (first, *rest) in enumerate(parts, 1):
             is_last = index == len(parts)
             own = replace(self, measured=self.measured if is_last else (), assume_zero=False)
             circuit = checker.read(first.rows, width, self.names)
             placed = Placed(circuit, range(width), whole.exits if is_last else range(width))
-            for stage in rest:
-                placed = own._advance(placed, stage)
+            for step in rest:
+                placed = own._advance(placed, step)
             require(not ends or list(ends[-1].exits) == list(placed.initial), "parts do not meet")
             ends = [*ends[:1], placed]
         rows = joined([part[-1].rows for part in parts])

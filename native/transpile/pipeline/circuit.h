@@ -7,7 +7,6 @@
 #pragma once
 
 #include <array>
-#include <memory>
 #include <span>
 #include <vector>
 
@@ -45,17 +44,15 @@ struct Fence {
   std::vector<Wire> wires;
 };
 
-struct History;
-
 struct Circuit {
   int width = 0;
   std::vector<Op> ops;
   std::vector<Fence> fences;
   // The wire that holds, at the end, what the original circuit left on each wire.
   std::vector<Wire> exits;
-  // Evidence, kept only when verifying (history.h). The log is the circuit as its pass wrote it,
-  // before anything was merged or left out.
-  std::shared_ptr<const History> history;
+  // For the checker. A kernel that is given a circuit that `wants_log` may log the circuit that it
+  // makes as it first wrote it, before anything was merged or left out.
+  bool wants_log = false;
   std::vector<Op> log;
 
   std::span<const Wire> wires_of(const Op& op) const {
@@ -104,8 +101,7 @@ class Builder {
  public:
   explicit Builder(int width);
 
-  // Keeps a log, if the circuit being rewritten has a history.
-  void log_for(const Circuit& source) { logs_ = source.history != nullptr; }
+  void log_for(const Circuit& source) { logs_ = source.wants_log; }
   void log(const Op& op) {
     if (logs_) circuit_.log.push_back(op);
   }

@@ -5,57 +5,6 @@
 
 namespace ketway {
 
-RowShape shape_of(Code code) {
-  using enum Code;
-  switch (code) {
-    case kGphase:
-      return {0, 1};
-    case kU:
-      return {1, 3};
-    case kRx:
-    case kRy:
-    case kRz:
-    case kP:
-    case kGpi:
-    case kGpi2:
-      return {1, 1};
-    case kPrx:
-      return {1, 2};
-    case kMs:
-      return {2, 3};
-    case kX:
-    case kSx:
-    case kH:
-    case kId:
-    case kY:
-    case kZ:
-    case kS:
-    case kSdg:
-    case kT:
-    case kTdg:
-    case kSxdg:
-    case kPin:
-      return {1, 0};
-    case kCx:
-    case kCz:
-    case kSwap:
-    case kEcr:
-    case kFence:
-      return {2, 0};
-    case kRzz:
-    case kZz:
-    case kOmitted:
-      return {2, 1};
-    case kCcx:
-      return {3, 0};
-    case kSU2:
-      return {1, 4};
-    case kSymbol:
-      return {3, 1};
-  }
-  throw std::invalid_argument("a gate must be lowered before it reaches the passes");
-}
-
 SU2 su2_of(const Row& row) {
   const double* v = row.angles;
   switch (row.code) {
@@ -129,31 +78,39 @@ void add_row(Columns& columns, Code code, std::initializer_list<int32_t> wires,
   for (double angle : angles) columns.angles.push_back(angle);
 }
 
-void add_op(Columns& columns, const Circuit& circuit, const Op& op, std::span<const Wire> wires) {
-  const auto moved = [&](Wire w) { return wires.empty() || w == kNoWire ? w : wires[w]; };
-  const Wire a = moved(op.wires[0]), b = moved(op.wires[1]);
+void add_op(Columns& columns, const Circuit& circuit, const Op& op) {
+  const auto [a, b] = op.wires;
   switch (op.kind) {
     case Kind::kSU2:
       return add_row(columns, Code::kSU2, {a}, {op.su2.w, op.su2.x, op.su2.y, op.su2.z});
     case Kind::kZZ:
-      return add_row(columns, Code::kRzz, {a, b}, {op.angle});
+      return add_row(columns, op.omitted ? Code::kOmitted : Code::kRzz, {a, b}, {op.angle});
     case Kind::kSwap:
       return add_row(columns, Code::kSwap, {a, b});
     case Kind::kSymbol:
       return add_row(columns, Code::kSymbol, {a, b, op.tag}, {op.angle});
     case Kind::kFence:
       const Fence& fence = circuit.fences[op.tag];
-      for (Wire w : fence.wires) add_row(columns, Code::kPin, {moved(w)});
+      for (Wire w : fence.wires) add_row(columns, Code::kPin, {w});
       return add_row(columns, Code::kFence, {fence.tag, fence.coupled});
   }
 }
 
-std::vector<int64_t> advance_clocks(const ColumnsView& columns, std::vector<int64_t> clocks) {
-  for_each_row(columns, [&](const Row& row) {
-    if (shape_of(row.code).wires != 2) return;
-    int64_t &a = clocks.at(row.wires[0]), &b = clocks.at(row.wires[1]);
-    a = b = std::max(a, b) + 1;
-  });
+Columns rows_of(const Circuit& circuit, std::span<const Op> ops) {
+  Columns rows;
+  for (const Op& op : ops) add_op(rows, circuit, op);
+  return rows;
+}
+
+std::vector<int64_t> advance_clocks(std::span<const uint8_t> sizes, std::span<const Wire> wires,
+                                    std::vector<int64_t> clocks) {
+  for (uint8_t size : sizes) {
+    if (size == 2) {
+      int64_t &a = clocks.at(wires[0]), &b = clocks.at(wires[1]);
+      a = b = std::max(a, b) + 1;
+    }
+    wires = wires.subspan(size);
+  }
   return clocks;
 }
 

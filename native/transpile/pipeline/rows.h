@@ -4,46 +4,10 @@
 #include <initializer_list>
 
 #include "common/columns.h"
+#include "common/row_codes.h"
 #include "transpile/pipeline/circuit.h"
 
 namespace ketway {
-
-// The start of the gate table in ir/gates.py, then the rows that only the passes use.
-enum class Code : uint8_t {
-  kGphase,
-  kU,
-  kRx,
-  kRy,
-  kRz,
-  kX,
-  kSx,
-  kH,
-  kCx,
-  kCz,
-  kRzz,
-  kSwap,
-  kCcx,
-  kEcr,
-  kId,
-  kP,
-  kY,
-  kZ,
-  kS,
-  kSdg,
-  kT,
-  kTdg,
-  kSxdg,
-  kPrx,
-  kGpi,
-  kGpi2,
-  kZz,
-  kMs,
-  kOmitted = 250,  // as kRzz
-  kSU2 = 251,      // a wire; a quaternion
-  kSymbol = 252,   // two wires (the second may be -1) and a tag; a sign
-  kPin = 253,      // a wire of the next fence
-  kFence = 254,    // a tag, and whether the fence is coupled
-};
 
 struct Row {
   Code code;
@@ -51,20 +15,14 @@ struct Row {
   const double* angles;
 };
 
-struct RowShape {
-  int wires, angles;
-};
-
-RowShape shape_of(Code code);
-
 template <class Visit>
 void for_each_row(const ColumnsView& columns, Visit&& visit) {
   Row row{{}, columns.qubits.data(), columns.angles.data()};
   for (uint8_t code : columns.codes) {
     row.code = Code(code);
-    const RowShape shape = shape_of(row.code);
+    const RowShape& shape = shape_of(row.code);
     visit(row);
-    row.wires += shape.wires;
+    row.wires += shape.wires + shape.tags;
     row.angles += shape.angles;
   }
 }
@@ -76,7 +34,7 @@ inline Axis axis_of(Code code) {
 }
 SU2 su2_of(const Row& row);
 
-// Feeds rows to a builder. Toffolis are not its job: see local/toffoli.h.
+// Feeds rows to a builder. Toffolis are not its job: see synthesis/toffoli.h.
 class RowReader {
  public:
   explicit RowReader(Builder& builder) : builder_(builder) {}
@@ -89,10 +47,12 @@ class RowReader {
 
 void add_row(Columns& columns, Code code, std::initializer_list<int32_t> wires,
              std::initializer_list<double> angles = {});
-void add_op(Columns& columns, const Circuit& circuit, const Op& op,
-            std::span<const Wire> wires = {});
+void add_op(Columns& columns, const Circuit& circuit, const Op& op);
+// The circuit's own ops, or its log.
+Columns rows_of(const Circuit& circuit, std::span<const Op> ops);
 
-// Moves on each wire's count of two-qubit layers.
-std::vector<int64_t> advance_clocks(const ColumnsView& columns, std::vector<int64_t> clocks);
+// Moves on each wire's count of two-qubit layers. Each gate takes as many wires as its size.
+std::vector<int64_t> advance_clocks(std::span<const uint8_t> sizes, std::span<const Wire> wires,
+                                    std::vector<int64_t> clocks);
 
 }  // namespace ketway

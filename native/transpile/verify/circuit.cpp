@@ -24,26 +24,6 @@ T look_up(std::span<const T> table, int32_t tag) {
   return table[tag];
 }
 
-// The numbers of wires, tags and angles.
-std::array<size_t, 3> shape_of(Code code) {
-  using enum Code;
-  // clang-format off
-  switch (code) {
-    case kGphase: return {0, 0, 1};
-    case kU: return {1, 0, 3};
-    case kRz: return {1, 0, 1};
-    case kX: case kSx: case kH: case kPin: return {1, 0, 0};
-    case kCx: case kCz: case kSwap: return {2, 0, 0};
-    case kRzz: case kOmitted: return {2, 0, 1};
-    case kCcx: return {3, 0, 0};
-    case kQuaternion: return {1, 0, 4};
-    case kSymbol: return {2, 1, 1};
-    case kFence: return {0, 2, 0};
-  }
-  // clang-format on
-  throw std::invalid_argument("a row has an unknown code");
-}
-
 void add_cz(std::vector<Gate>& gates, int a, int b) {
   gates.push_back({Kind::kRotation, {a, b}, kPi / 2});
   for (int wire : {a, b}) gates.push_back(Gate::on(wire, rz(-kPi / 2)));
@@ -79,7 +59,7 @@ std::optional<Matrix2> Row::matrix() const {
     case Code::kX: return preparing(0, kI);
     case Code::kSx: return preparing(1, -kI);
     case Code::kH: return kHadamard;
-    case Code::kQuaternion: return preparing({v[0], -v[3]}, {v[2], -v[1]});
+    case Code::kSU2: return preparing({v[0], -v[3]}, {v[2], -v[1]});
     default: return std::nullopt;
   }
   // clang-format on
@@ -90,7 +70,7 @@ std::vector<Row> parse(const ColumnsView& columns, int width) {
   rows.reserve(columns.codes.size());
   ColumnsView rest = columns;
   for (uint8_t code : columns.codes) {
-    const auto [wires, tags, angles] = shape_of(Code(code));
+    const auto& [name, wires, tags, angles] = shape_of(Code(code));
     Row row{Code(code), take(rest.qubits, wires), take(rest.qubits, tags),
             take(rest.angles, angles)};
     if (row.code == Code::kSymbol && row.wires[1] == -1) row.wires = row.wires.first(1);
@@ -143,6 +123,8 @@ Circuit read(std::span<const Row> rows, int width, const Reading& reading) {
     } else if (row.code == Code::kFence) {
       const int tag = reading.names ? look_up(reading.names->fences, row.tags[0]) : row.tags[0];
       add_fence(circuit, tag, std::exchange(pins, {}));
+    } else {
+      require(row.code == Code::kGphase, "a row has a gate that the checker does not read");
     }
   }
   return circuit;

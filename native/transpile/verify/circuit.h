@@ -8,29 +8,10 @@
 #include <vector>
 
 #include "common/columns.h"
+#include "common/row_codes.h"
 #include "transpile/verify/matrix.h"
 
 namespace ketway::checker {
-
-// Gates by their codes in ir/gates.py, and the rows that transpile/verify/rows.py describes.
-enum class Code : uint8_t {
-  kGphase = 0,
-  kU = 1,
-  kRz = 4,
-  kX = 5,
-  kSx = 6,
-  kH = 7,
-  kCx = 8,
-  kCz = 9,
-  kRzz = 10,
-  kSwap = 11,
-  kCcx = 12,
-  kOmitted = 250,
-  kQuaternion = 251,
-  kSymbol = 252,
-  kPin = 253,
-  kFence = 254,
-};
 
 struct Row {
   Code code;

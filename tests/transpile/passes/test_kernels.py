@@ -1,4 +1,4 @@
-"""Each native pass alone: it keeps the unitary of random circuits, and saves what it should."""
+"""Each kernel alone: it keeps the unitary of random circuits, and saves what it should."""
 
 import math
 import random
@@ -21,14 +21,14 @@ from support.compiled import (
 )
 from support.oracle import qiskit_circuit
 
-CZ_PRICE = 2
+CZ_PRICE = kernels.Prices(2)
 every_family = pytest.mark.parametrize("family", FAMILIES)
 seeds = pytest.mark.parametrize("seed", range(8))
 
 
 def lowered(source, **options):
     rows = Encoding.of(source.body, source.num_qubits).rows()
-    return kernels.lower(rows, source.num_qubits, **options)
+    return kernels.lower(rows, source.num_qubits, **options)[0]
 
 
 def written(circuit):
@@ -40,7 +40,12 @@ def gates(circuit):
 
 
 def simplified(circuit, relabel=True):
-    return kernels.simplify(circuit, CZ_PRICE, relabel)[0]
+    for _ in range(3):
+        circuit = kernels.cancel(circuit)
+        circuit = kernels.resynthesize_two_qubit_blocks(
+            circuit, CZ_PRICE, relabel, kernels.Budget(0, 0)
+        )
+    return circuit
 
 
 def assert_same(source, circuit, initial=None):
@@ -178,22 +183,24 @@ def test_restoring_brings_every_wire_home(seed):
 
 @every_family
 @seeds
-def test_rebuilding(family, seed):
+def test_pauli_network_synthesis(family, seed):
     _, source = sample(family, seed, length=60)
     relabel = seed % 2 == 0
-    rebuilt = kernels.synthesize_pauli_network(lowered(source), 1 + seed // 4, relabel, 10**5, seed)
+    rebuilt = kernels.synthesize_pauli_network(
+        lowered(source), kernels.Prices(1 + seed // 4), relabel, 10**5, seed
+    )
     assert relabel or rebuilt.exits == list(range(source.num_qubits))
     assert_same(source, rebuilt)
 
 
-def test_rebuilding_bounds_a_clifford_circuit_by_its_width():
+def test_pauli_network_synthesis_bounds_a_clifford_circuit_by_its_width():
     source = circuit_of(6, random_steps(random.Random(1), 6, 600, "clifford"))
     rebuilt = kernels.synthesize_pauli_network(lowered(source), CZ_PRICE, True, 10**6, 0)
     assert gates(rebuilt) <= 6 * 6 / 2
     assert_same(source, rebuilt)
 
 
-def test_rebuilding_folds_phases_on_the_same_parity():
+def test_pauli_network_synthesis_folds_phases_on_the_same_parity():
     ladder = [("cx", (0, 1)), ("cx", (1, 2)), ("rz", (2,), [0.4]), ("cx", (1, 2)), ("cx", (0, 1))]
     other = [("cx", (2, 0)), ("cx", (0, 1)), ("rz", (1,), [-0.4]), ("cx", (0, 1)), ("cx", (2, 0))]
     rebuilt = kernels.synthesize_pauli_network(
@@ -204,9 +211,9 @@ def test_rebuilding_folds_phases_on_the_same_parity():
 
 @every_family
 @seeds
-def test_polishing_with_all_wires_coupled(family, seed):
+def test_resynthesis_of_windows_with_all_wires_coupled(family, seed):
     _, source = sample(family, seed, length=80)
-    before, free, price = lowered(source), seed % 2 == 0, 1 + seed // 4
+    before, free, price = lowered(source), seed % 2 == 0, kernels.Prices(1 + seed // 4)
     after, _ = kernels.resynthesize_windows(before, None, price, free, free, 10**5, seed)
     assert kernels.cost(after, price)[0] <= kernels.cost(before, price)[0]
     assert free or after.exits == before.exits
@@ -215,7 +222,7 @@ def test_polishing_with_all_wires_coupled(family, seed):
 
 @every_family
 @seeds
-def test_polishing_on_a_graph(family, seed):
+def test_resynthesis_of_windows_on_a_graph(family, seed):
     rng, source = sample(family, seed, length=50)
     device = random_device(rng, source.num_qubits + 1)
     graph, free = graph_of(device), seed % 2 == 0
@@ -227,7 +234,7 @@ def test_polishing_on_a_graph(family, seed):
     assert_same(source, after, [starts[site] for site in initial])
 
 
-def test_polishing_makes_a_toffoli_on_a_line_in_at_most_eight_gates():
+def test_resynthesis_makes_a_toffoli_on_a_line_in_at_most_eight_gates():
     source, line = circuit_of(3, [("ccx", (0, 1, 2))]), kernels.CouplingGraph(3, [0, 1, 1, 2])
     _, routed, _ = kernels.route([lowered(source)], line, CZ_PRICE, [0, 1, 2], True, 0, 0)[0]
     polished, _ = kernels.resynthesize_windows(

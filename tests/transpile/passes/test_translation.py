@@ -9,8 +9,7 @@ import pytest
 import ketway
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import walk
-from ketway.transpile.verify.legality import check_legal
-from ketway.transpile.verify.steps import Unproved
+from ketway.transpile.verify.legality import illegality
 from support.compiled import (
     FAMILIES,
     VENDOR_SETS,
@@ -95,5 +94,6 @@ def test_a_phase_takes_a_pulse_only_where_it_can_show(gates, before_measuring, i
 
 @pytest.mark.parametrize("step", [("rx", (0,), (0.3,)), ("rzz", (0, 1), (-0.3,))])
 def test_the_checker_refuses_an_angle_that_the_device_does_not_take(step):
-    with pytest.raises(Unproved, match=f"'{step[0]}' has an angle that the device does not take"):
-        check_legal(circuit_of(2, [step]), line(("rx", "rz", "rzz"), ("rx", "rzz")))
+    fault = illegality(circuit_of(2, [step]), line(("rx", "rz", "rzz"), ("rx", "rzz")))
+
+    assert fault == f"'{step[0]}' has an angle that the device does not take"

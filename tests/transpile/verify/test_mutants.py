@@ -15,23 +15,19 @@ from ketway.ir.circuit import Layout
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
 from ketway.ir.operations import Barrier, If, Measure, SymbolicGate, map_blocks, walk
-from ketway.transpile.compiler import compile_with_certificate
-from ketway.transpile.pipeline.problem import Settings
+from ketway.transpile.pipeline.run import Program, run, settings_of
+from ketway.transpile.pipeline.trace import Trace
+from ketway.transpile.presets import preset
+from ketway.transpile.verify.certificate import Rule
+from ketway.transpile.verify.legality import illegality
 from ketway.transpile.verify.proof import prove
 from support.campaign import distance as simulated_distance
 from support.campaign import random_case
 from support.compiled import circuit_of, distance, random_steps
 from support.oracle import qiskit_circuit
 
-ZZ, OMITTED, TURN, FENCE = GATES["rzz"].code, 250, 251, 254
-SHAPES = {
-    ZZ: (2, 1),
-    GATES["swap"].code: (2, 0),
-    OMITTED: (2, 1),
-    TURN: (1, 4),
-    253: (1, 0),
-    FENCE: (2, 0),
-}
+ZZ, SU2, FENCE = (kernels.ROWS[name][0] for name in ("rzz", "su2", "fence"))
+SHAPES = {code: shape for code, *shape in kernels.ROWS.values()}
 BRANCHING = """include "stdgates.inc"; input float a; qubit[3] q; bit[2] c;
 h q[0]; cx q[0], q[2]; rz(a) q[2]; c[0] = measure q[0];
 if (c[0]) { ccx q[0], q[1], q[2]; } else { ry(0.3) q[1]; }
@@ -39,8 +35,8 @@ cx q[1], q[2]; c[1] = measure q[2]; c[0] = measure q[1];"""
 
 
 def compiled(circuit, device, effort=1, seed=0, tolerance=1e-9, assume_zero=False):
-    settings = Settings(effort, seed, tolerance, assume_zero, verify=True)
-    return compile_with_certificate(circuit, device, settings)[1:]
+    settings = settings_of(device, seed, tolerance, assume_zero, verify=True)
+    return run(preset(effort), Program.of(circuit), settings, Trace()).claims[0]
 
 
 @cache
@@ -78,7 +74,7 @@ def packed(ops):
 
 
 def is_tilt(op):
-    return op[0] == TURN and abs(op[2][1]) + abs(op[2][2]) > 0.1
+    return op[0] == SU2 and abs(op[2][1]) + abs(op[2][2]) > 0.1
 
 
 def is_large_zz(op):
@@ -129,16 +125,30 @@ def test_the_subjects_are_proved_and_take_in_every_kind_of_stage():
     names = set()
     for claim, certificate in map(subject, ["small", "full", "wide"]):
         assert prove(claim, certificate).error_bound < 1e-4
-        names |= {stage.name for stage in certificate.blocks[0].whole}
+        names |= {stage.rule.name for stage in certificate.blocks[0].whole}
 
-    assert names >= {
-        "lower",
-        "cancel",
-        "drop_tiny_rotations",
-        "route",
-        "resynthesize_windows",
-        "reorder_for_depth",
+    assert names == {
+        "TOFFOLI_PHASES",
+        "MERGING",
+        "MATRICES",
+        "COMMUTATION",
+        "ROUTING",
+        "PAULI_NETWORK",
     }
+
+
+def test_a_step_is_proved_by_its_rule_whatever_its_name():
+    claim, certificate = subject("small")
+    steps = certificate.blocks[0].whole
+    renamed = certificate
+    for index in range(len(steps)):
+        renamed = with_stage(renamed, index, name="sabre_route")
+    network = next(i for i, step in enumerate(steps) if step.rule is Rule.PAULI_NETWORK)
+
+    assert prove(claim, renamed) == prove(claim, certificate)
+    assert_refused(
+        claim, with_stage(certificate, network, rule=Rule.COMMUTATION), steps[network].name
+    )
 
 
 @pytest.mark.parametrize("mutate", [drop_a_gate, move_an_angle, exchange_two_gates])
@@ -164,7 +174,7 @@ def test_a_wrong_layout_is_caught_at_its_own_stage(name):
         assert_refused(
             claim, with_stage(certificate, index, exits=[0] * len(stage.exits)), "layout"
         )
-        if stage.name == "route":
+        if stage.rule is Rule.ROUTING:
             assert_refused(
                 claim, with_stage(certificate, index, starts=exchanged(stage.starts)), "route"
             )
@@ -177,7 +187,7 @@ def test_a_wrong_reported_layout_is_caught(name):
     for layout in Layout(exchanged(initial), final), Layout(initial, exchanged(final)):
         assert_refused(replace(claim, layout=layout), certificate, "another layout")
         both = replace(claim, layout=layout, compiled=replace(claim.compiled, layout=layout))
-        assert_refused(both, certificate, "(layout|write_native)")
+        assert_refused(both, certificate, "(layout|translate)")
 
 
 def test_an_approximation_must_be_reported():
@@ -211,9 +221,10 @@ def test_malformed_evidence_is_refused():
     ],
 )
 def test_a_circuit_that_the_device_cannot_run_is_refused(change, reason):
-    claim, certificate = subject("small")
+    claim, _ = subject("small")
 
-    assert_refused(replace(claim, device=replace(claim.device, **change)), certificate, reason)
+    assert illegality(claim.compiled, claim.device) is None
+    assert reason in illegality(claim.compiled, replace(claim.device, **change))
 
 
 def rewritten(block, change):
@@ -300,7 +311,7 @@ def with_substitutes(steps, log):
             code, wires, values = op[0], [step[1][w] for w in op[1]], op[2]
             if code == ZZ:
                 circuit.rzz(*values, *wires)
-            elif code == TURN:
+            elif code == SU2:
                 w, x, y, z = values
                 circuit.unitary([[w - 1j * z, -y - 1j * x], [y - 1j * x, w + 1j * z]], wires)
     return Operator(circuit).data
@@ -314,9 +325,7 @@ def test_toffolis_with_phases_pass_only_where_the_phases_do_cancel():
         names = rng.choices(["ccx", "ccx", "ccx", "cx", "x", "h", "swap"], k=4)
         half = [(name, rng.sample(range(4), GATES[name].num_qubits), []) for name in names]
         steps, assume_zero = half + (half[::-1] if seed % 2 else rng.sample(half, 4)), seed % 5 == 0
-        log = kernels.lower(
-            GateRun.of(steps).columns, 4, True, assume_zero, seed, True
-        ).history.log()
+        log = kernels.lower(GateRun.of(steps).columns, 4, True, assume_zero, seed, True)[1]
         extra = rng.choice(["h", "x", "cx", "cz", "sx"])
         steps.insert(rng.randint(0, 8), (extra, rng.sample(range(4), GATES[extra].num_qubits), []))
 

@@ -1,11 +1,13 @@
 """Puts a device's spare qubits, which are in |0>, to work on gates with many controls.
 
 A Toffoli folds two controls into one spare qubit, and a second one frees it after the gate. The
-passes make each such pair in 6 CX, so k controls cost about 6k however little else is free.
+passes make each such pair in 6 CX, so k controls cost about 6k however little else is free. This
+is the clean-ancilla ladder of Maslov (2016, arXiv:1508.03273).
 """
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
@@ -13,17 +15,25 @@ from ketway.ir.circuit import Circuit
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Gate
 from ketway.ir.operations import Block, Call, Conjugation, Operation, Subroutine, map_blocks, walk
+from ketway.transpile.passes.define import built_in
+from ketway.transpile.pipeline.candidate import Settings
+from ketway.transpile.pipeline.pipeline import Form
+from ketway.transpile.verify.certificate import Rule
 
 
-def with_ancillas(circuit: Circuit, spare: int) -> Circuit | None:
-    """The circuit on up to `spare` more qubits, or None if it has no use for any."""
+@built_in(Rule.TRUSTED, Form.STRUCTURED)
+def use_spare_qubits(circuit: Circuit, settings: Settings) -> Circuit:
+    """Folds the controls of gates with many into the device's spare qubits, which widens it."""
+    if not settings.device or circuit.physical:
+        return circuit
     folder = _Folder()
-    count = min(spare, folder.wanted(circuit.body))
-    if count <= 0:
-        return None
-    width = circuit.num_qubits + count
-    body = folder.block(circuit.body, range(circuit.num_qubits, width))
-    return replace(circuit, num_qubits=width, body=body, qubit_registers=())
+    with suppress(RecursionError):
+        count = min(len(settings.device.live) - circuit.num_qubits, folder.wanted(circuit.body))
+        if count > 0:
+            width = circuit.num_qubits + count
+            body = folder.block(circuit.body, range(circuit.num_qubits, width))
+            return replace(circuit, num_qubits=width, body=body, qubit_registers=())
+    return circuit
 
 
 class _Folder:

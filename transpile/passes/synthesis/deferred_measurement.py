@@ -1,4 +1,7 @@
-"""Rewrites a program for a device that lacks reset, mid-circuit measurement or feed-forward."""
+"""Rewrites a program for a device that lacks reset, mid-circuit measurement or feed-forward.
+
+It uses the principle of deferred measurement (Nielsen and Chuang, section 4.4).
+"""
 
 from __future__ import annotations
 
@@ -13,15 +16,16 @@ from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Block, If, Measure, Operation, Reset, map_blocks, tidy, walk
 from ketway.ir.static import without_first_resets
 from ketway.ir.synthesis.defer import defer_measurements, remove_feed_forward
-from ketway.transpile.target.device import Device
+from ketway.transpile.passes.define import built_in
+from ketway.transpile.pipeline.candidate import Settings
+from ketway.transpile.pipeline.pipeline import Form
+from ketway.transpile.verify.certificate import Rule
 
 
-def fit_features(circuit: Circuit, device: Device | None) -> Circuit:
-    """The same program on the same qubits, using nothing that is in `device.lacks`.
-
-    Raises:
-        KetwayError: At the line that needs what the device lacks, if no exact rewrite avoids it.
-    """
+@built_in(Rule.TRUSTED, Form.FLAT)
+def fit_features(circuit: Circuit, settings: Settings) -> Circuit:
+    """Does without what the device lacks, or refuses the line that needs it."""
+    device = settings.device
     if device is None or not device.lacks:
         return circuit
     target = f"the device '{device.name}'"

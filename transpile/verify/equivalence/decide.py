@@ -75,7 +75,7 @@ def _with_values(
             named = ", ".join(f"{name}={value}" for name, value in values.items())
             return replace(verdict, details=(f"with {named}", *verdict.details))
     reason = f"by sampling, not proof: they agree for {_BINDINGS} values of the parameters"
-    return replace(verdict, reason=reason)
+    return replace(verdict, reason=reason, bound=None)
 
 
 def _random_value(variable: Variable, rng: random.Random) -> Value:

@@ -39,7 +39,7 @@ def by_qcec(question: Question, within: float) -> Verdict | None:
         )
 
     if ask(trace_threshold=min(within, 1e-8)) in ("equivalent", "equivalent_up_to_global_phase"):
-        return Verdict("equivalent", "proved by MQT QCEC")
+        return Verdict("equivalent", "proved by MQT QCEC", bound=within)
     if len(source.inputs) == len(source.outputs) == compiled.width:
         only_simulation = {"run_alternating_checker": False, "run_zx_checker": False}
         if ask(fidelity_threshold=max(within**2, 1e-8), **only_simulation) == "not_equivalent":

@@ -39,6 +39,8 @@ class Verdict:
     answer: Literal["equivalent", "different", "undecided"]
     reason: str
     details: tuple[str, ...] = ()
+    bound: float | None = None
+    """On their distance, if they are proved to be equivalent."""
 
     def __str__(self) -> str:
         return "\n  ".join([f"{self.answer}: {self.reason}", *self.details])

@@ -37,7 +37,7 @@ def by_rewriting(question: Question, within: float) -> Verdict | None:
     bound = _distance(source, compiled)
     if bound is None or bound > within:
         return None
-    return Verdict("equivalent", f"proved by rewriting, to within {bound:.0e}")
+    return Verdict("equivalent", f"proved by rewriting, to within {bound:.0e}", bound=bound)
 
 
 def _distance(source: Side, compiled: Side) -> float | None:

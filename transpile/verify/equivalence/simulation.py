@@ -41,7 +41,9 @@ def by_channels(question: Question, within: float) -> Verdict | None:
     except KetwayError:
         return None
     if (bound := _bound(effects)) <= within:
-        return Verdict("equivalent", f"proved by exact channels, to within {bound:.0e}")
+        return Verdict(
+            "equivalent", f"proved by exact channels, to within {bound:.0e}", bound=bound
+        )
     sampled = by_sampling(question, within)
     if sampled and sampled.answer == "different":
         return sampled
@@ -63,7 +65,9 @@ def by_sampling(question: Question, within: float) -> Verdict | None:
             reason = f"the results are {distance:.1e} apart in trace distance"
             return Verdict("different", reason, (f"input: {name}", *_outputs(question, effects)))
     if count == 1:
-        return Verdict("equivalent", f"proved by exact simulation, to within {distance:.0e}")
+        return Verdict(
+            "equivalent", f"proved by exact simulation, to within {distance:.0e}", bound=distance
+        )
     return Verdict("equivalent", f"by sampling, not proof: they agree on {count} inputs")
 
 

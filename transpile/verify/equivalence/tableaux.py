@@ -44,7 +44,7 @@ def by_tableaux(question: Question, within: float) -> Verdict | None:
                 start, fact = _witness(question, pauli)
                 details = f"input: {start}", f"{name}: {fact}", f"{other_name}: {outcome}"
                 return Verdict("different", "shown by Clifford tableaux", details)
-    return Verdict("equivalent", "proved by Clifford tableaux")
+    return Verdict("equivalent", "proved by Clifford tableaux", bound=0.0)
 
 
 def _shown(side: Side) -> int:

@@ -37,4 +37,4 @@ def check_read_back(circuit: Circuit, read: Circuit, *, is_qasm: bool, is_qir: b
         raise failure(f"the text as written is {verdict}", circuit.name)
     if verdict.answer == "undecided":
         return "unchecked"
-    return "proved" if verdict.reason.startswith("proved") else "sampled"
+    return "sampled" if verdict.bound is None else "proved"

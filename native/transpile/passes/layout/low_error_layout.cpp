@@ -204,7 +204,7 @@ Circuit moved(const Circuit& circuit, int width, const Layout& qubits) {
                  .ops = circuit.ops,
                  .fences = circuit.fences,
                  .exits = circuit.exits,
-                 .history = {},
+                 .wants_log = false,
                  .log = {}};
   const auto move = [&](std::span<Wire> wires) {
     for (Wire& w : wires) w = w == kNoWire ? w : qubits[w];

@@ -67,13 +67,13 @@ class Canceller {
 
   void push(const Entry& entry) {
     ops_.push_back(entry);
-    if (source_.history) log_.push_back(entry.op);
+    if (source_.wants_log) log_.push_back(entry.op);
   }
 
   // In the log, an op is taken back by its inverse.
   void take_back(int index) {
     ops_[index].alive = false;
-    if (!source_.history) return;
+    if (!source_.wants_log) return;
     Op& undone = log_.emplace_back(ops_[index].op);
     undone.angle = -undone.angle;
     undone.su2 = undone.su2.inverse();

@@ -12,7 +12,6 @@
 #include <utility>
 
 #include "common/random.h"
-#include "transpile/pipeline/history.h"
 
 namespace ketway {
 namespace {
@@ -268,7 +267,7 @@ std::vector<Toffoli> plan(const ColumnsView& columns, int width, const LoweringO
   return toffolis;
 }
 
-// The evidence: each Toffoli's circuit on wires 0 to 2, then a fence whose tag is `as_ccz`.
+// For the checker: each Toffoli's circuit on wires 0 to 2, then a fence whose tag is `as_ccz`.
 Columns circuits_of(const std::vector<Toffoli>& toffolis) {
   Builder builder(3);
   for (Toffoli t : toffolis) {
@@ -276,12 +275,13 @@ Columns circuits_of(const std::vector<Toffoli>& toffolis) {
     write(builder, t);
     builder.fence({t.as_ccz, false, {0, 1, 2}});
   }
-  return rows_of(builder.finish({}));
+  const Circuit circuits = builder.finish({});
+  return rows_of(circuits, circuits.ops);
 }
 
 }  // namespace
 
-Circuit lower(const ColumnsView& columns, int width, const LoweringOptions& options) {
+Lowered lower(const ColumnsView& columns, int width, const LoweringOptions& options) {
   const std::vector<Toffoli> toffolis = plan(columns, width, options);
   auto toffoli = toffolis.begin();
   Builder builder(width);
@@ -289,9 +289,8 @@ Circuit lower(const ColumnsView& columns, int width, const LoweringOptions& opti
   for_each_row(columns, [&](const Row& row) {
     row.code == Code::kCcx ? write(builder, *toffoli++) : reader.read(row);
   });
-  Circuit circuit = builder.finish(identity_permutation(width));
-  return options.record ? with_new_history("lower", std::move(circuit), circuits_of(toffolis))
-                        : std::move(circuit);
+  return {builder.finish(identity_permutation(width)),
+          options.wants_log ? circuits_of(toffolis) : Columns{}};
 }
 
 }  // namespace ketway

@@ -7,11 +7,14 @@ namespace ketway {
 struct LoweringOptions {
   bool pair_toffolis;
   bool assume_zero;
-  bool record;       // whether to begin a history
+  bool wants_log;
   uint64_t variant;  // 0 for the usual circuit of each Toffoli, else a seed that picks others
 };
 
+// The circuit and, if a log is wanted, the gates that stand for each Toffoli.
+using Lowered = std::pair<Circuit, Columns>;
+
 // Reads gates, and gives each Toffoli the cheapest circuit that its surroundings allow.
-Circuit lower(const ColumnsView& columns, int width, const LoweringOptions& options);
+Lowered lower(const ColumnsView& columns, int width, const LoweringOptions& options);
 
 }  // namespace ketway

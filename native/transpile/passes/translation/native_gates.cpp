@@ -51,6 +51,10 @@ class NativeWriter {
   }
 
   void swap(Wire a, Wire b) {
+    if (set_.has_swap) {
+      std::swap(one_qubit_.pending(a), one_qubit_.pending(b));
+      return add_row(out_, Code::kSwap, {a, b});
+    }
     const EulerBasis& basis = set_.basis;
     const bool has_cz = set_.entangler == Code::kCz || set_.has_cz;
     if (!has_cz || !basis.quarters || basis.outer != Code::kRz) return swap_by_rotations(a, b);

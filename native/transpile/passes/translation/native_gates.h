@@ -8,6 +8,7 @@ struct NativeSet {
   Code entangler;  // cz, cx or ecr; or, of any angle, rzz, zz or ms
   bool has_cz;     // beside an entangler of any angle, for its quarter turns
   bool positive;   // whether that takes no negative angle
+  bool has_swap;
   EulerBasis basis;
 };
 

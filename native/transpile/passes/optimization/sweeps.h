@@ -1,12 +1,15 @@
+// Rewrites that take one sweep through a circuit. Those that may find nothing to do then say so.
 #pragma once
+
+#include <optional>
 
 #include "transpile/passes/optimization/budget.h"
 #include "transpile/pipeline/circuit.h"
 
 namespace ketway {
 
-// Cancels, resynthesises blocks and drops tiny rotations, until that saves no more gates.
-Circuit simplify(Circuit circuit, Prices prices, bool relabel, Budget& budget);
+// Drops the ZZ rotations that are small enough for the budget.
+std::optional<Circuit> drop_small_rotations(const Circuit& source, Budget& budget);
 
 // Drops the two-qubit gates that cannot show once the wires in `measured` are measured.
 Circuit drop_before_measurement(const Circuit& circuit, std::span<const Wire> measured);
@@ -15,6 +18,6 @@ Circuit drop_before_measurement(const Circuit& circuit, std::span<const Wire> me
 Circuit propagate_zeros(const Circuit& circuit);
 
 // Writes symbolic ZZ rotations with CX gates, which the gates around them may then absorb.
-Circuit spell_out_symbols(const Circuit& circuit);
+std::optional<Circuit> decompose_symbolic_rotations(const Circuit& circuit);
 
 }  // namespace ketway

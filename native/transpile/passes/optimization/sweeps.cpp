@@ -1,44 +1,21 @@
-#include "transpile/passes/optimization/simplify.h"
-
-#include <optional>
-
-#include "transpile/passes/optimization/cancel.h"
-#include "transpile/passes/optimization/two_qubit_blocks.h"
-#include "transpile/pipeline/history.h"
+#include "transpile/passes/optimization/sweeps.h"
 
 namespace ketway {
-namespace {
-
-constexpr int kMostRounds = 8;
 
 // The smallest go first, so that the budget removes as many as it can.
-void drop_tiny_rotations(Circuit& circuit, Budget& budget) {
-  std::vector<Op*> tiny;
-  for (Op& op : circuit.ops) {
-    if (op.kind == Kind::kZZ && std::abs(op.angle) <= budget.largest_angle()) tiny.push_back(&op);
+std::optional<Circuit> drop_small_rotations(const Circuit& source, Budget& budget) {
+  std::vector<std::pair<double, size_t>> small;
+  for (size_t i = 0; i < source.ops.size(); ++i) {
+    const double size = std::abs(source.ops[i].angle);
+    if (source.ops[i].kind == Kind::kZZ && size <= budget.largest_angle())
+      small.push_back({size, i});
   }
-  std::ranges::stable_sort(tiny, {}, [](const Op* op) { return std::abs(op->angle); });
-  for (Op* op : tiny) op->omitted = budget.spend({&op->angle, 1});
-  if (circuit.history && !tiny.empty()) circuit.log = circuit.ops;
+  if (small.empty()) return std::nullopt;
+  std::ranges::sort(small);
+  Circuit circuit = source;
+  for (const auto& [size, i] : small) circuit.ops[i].omitted = budget.spend({&size, 1});
+  if (source.wants_log) circuit.log = circuit.ops;
   std::erase_if(circuit.ops, [](const Op& op) { return op.omitted; });
-  if (!circuit.log.empty()) circuit = recorded("drop_tiny_rotations", circuit, circuit);
-}
-
-}  // namespace
-
-Circuit simplify(Circuit circuit, Prices prices, bool relabel, Budget& budget) {
-  Budget exact;
-  for (int round = 0; round < kMostRounds; ++round) {
-    // Nothing is approximated before the first round has merged what it can.
-    circuit = recorded("cancel", circuit, cancel(circuit));
-    if (round > 0) drop_tiny_rotations(circuit, budget);
-    const int64_t before = cost_of(circuit, prices).gates;
-    circuit = recorded(
-        "resynthesize_two_qubit_blocks", circuit,
-        resynthesize_two_qubit_blocks(circuit, prices, relabel, round > 0 ? budget : exact));
-    const bool approximated = round > 0 || budget.tolerance == 0;
-    if (approximated && cost_of(circuit, prices).gates == before) break;
-  }
   return circuit;
 }
 
@@ -91,12 +68,14 @@ Circuit propagate_zeros(const Circuit& circuit) {
   return builder.finish(circuit.exits);
 }
 
-Circuit spell_out_symbols(const Circuit& circuit) {
+std::optional<Circuit> decompose_symbolic_rotations(const Circuit& circuit) {
+  const auto is_symbolic_zz = [](const Op& op) { return op.kind == Kind::kSymbol && op.is_pair(); };
+  if (std::ranges::none_of(circuit.ops, is_symbolic_zz)) return std::nullopt;
   Builder builder(circuit.width);
   builder.log_for(circuit);
   for (const Op& op : circuit.ops) {
     const auto [a, b] = op.wires;
-    if (op.kind == Kind::kSymbol && op.is_pair()) {
+    if (is_symbolic_zz(op)) {
       builder.cx(a, b);
       builder.symbol(b, kNoWire, op.tag, op.angle);
       builder.cx(a, b);

@@ -1,0 +1,1 @@
+"""Passes that choose the physical qubits on which a circuit runs."""

@@ -1,0 +1,21 @@
+"""Relative-phase Toffoli gates. The method, and its sources, are in toffoli.cpp."""
+
+from ketway.ir.gates import GATES
+from ketway.transpile.passes.define import built_in
+from ketway.transpile.pipeline.candidate import Candidate, Context
+from ketway.transpile.pipeline.pipeline import Form
+from ketway.transpile.verify.certificate import Rule
+
+
+@built_in(Rule.TOFFOLI_PHASES, Form.FLAT, makes=Form.ROTATIONS, compares=True)
+def decompose_toffolis(
+    _: list[Candidate], context: Context, *, share_phases: bool = True, variants: int = 1
+) -> list[Candidate]:
+    """Writes each Toffoli in 6 CX, or in 3 or 4 where its phases cancel against another's.
+
+    Each of the `variants` orders the CX differently, for the router to choose from.
+    """
+    if context.is_long or GATES["ccx"].code not in context.rows[0]:
+        variants = 1
+    name = decompose_toffolis.name
+    return [context.lowered(name, share_phases, variant) for variant in range(variants or 1)]

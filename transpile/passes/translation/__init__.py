@@ -1,0 +1,1 @@
+"""Passes that write a circuit in a device's own gates."""

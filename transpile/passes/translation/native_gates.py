@@ -1,0 +1,39 @@
+"""Translation by Euler angles. The method is in native_gates.cpp and one_qubit_gates.cpp."""
+
+from dataclasses import replace
+
+from ketway._native import kernels
+from ketway.transpile.passes.define import built_in
+from ketway.transpile.passes.optimization.simplify import tidied
+from ketway.transpile.pipeline.candidate import Candidate, Context
+from ketway.transpile.pipeline.pipeline import Form
+from ketway.transpile.verify.certificate import Rule
+
+
+@built_in(Rule.PAULI_NETWORK)
+def decompose_symbolic_rotations(
+    candidate: Candidate, context: Context, *, tidy: bool = True
+) -> Candidate:
+    """Writes a ZZ rotation by an unbound input in two CX, unless the device has a gate for it."""
+    if context.settings.gates.takes_unknown_rotations:
+        return candidate
+    if (circuit := kernels.decompose_symbolic_rotations(candidate.circuit)) is None:
+        return candidate
+    made = candidate.then(decompose_symbolic_rotations, circuit)
+    return tidied(made, context) if tidy else made
+
+
+@built_in(Rule.MATRICES, makes=Form.NATIVE)
+def translate(candidate: Candidate, context: Context, *, drop_phases: bool = True) -> Candidate:
+    """Writes the circuit in the device's own gates, or without a device in `u` and `cx`.
+
+    With `drop_phases`, a qubit's last Z rotation is left out if it is measured next.
+    """
+    needed = replace(context, left_out=frozenset())
+    candidate = decompose_symbolic_rotations.on(candidate, needed, tidy=False)
+    exits, gates = candidate.circuit.exits, context.settings.gates.native()
+    measured = [exits[wire] for wire in context.measured if drop_phases]
+    one_way = context.region.one_way if candidate.is_placed else ()
+    return replace(
+        candidate, rows=kernels.write_native(candidate.circuit, gates, one_way, measured)
+    )

@@ -1,0 +1,156 @@
+"""What a pass on blocks is given: candidates for the block, and the context that they share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from ketway._native import kernels
+from ketway.ir.gate_run import Columns
+from ketway.transpile.pipeline.objective import Objective
+from ketway.transpile.pipeline.pipeline import Pass
+from ketway.transpile.pipeline.trace import Trace
+from ketway.transpile.target.device import Device
+from ketway.transpile.target.gate_set import GateSet
+from ketway.transpile.target.region import Region
+from ketway.transpile.verify.certificate import Rule, Step, Steps
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """What holds throughout one compilation. See `ketway.compile`."""
+
+    device: Device | None
+    seed: int
+    tolerance: float
+    assume_zero: bool
+    verify: bool
+    gates: GateSet
+    objective: Objective
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A circuit that does a block's job. Until it is placed, its wires are the block's qubits."""
+
+    circuit: kernels.Circuit
+    objective: Objective
+    initial: Sequence[int]
+    """The wire on which each of the block's qubits starts."""
+    steps: Steps
+    """How it was made, if that is to be proved."""
+    error: float = 0.0
+    is_placed: bool = False
+    drafts: Sequence[Candidate] = ()
+    """Once it is routed, the candidates that the router could choose from."""
+    rows: Columns | None = None
+    """Once it is translated, its native gates."""
+
+    def then(
+        self, by: Pass, circuit: kernels.Circuit, starts: Sequence[int] = (), **changes: Any
+    ) -> Candidate:
+        """What a pass made of it. Wire w has become wire `starts[w]`, if any has moved."""
+        steps = self.steps and (*self.steps, recorded(by.name, by.rule, circuit, starts))
+        initial = [starts[wire] for wire in self.initial] if starts else self.initial
+        return replace(self, circuit=circuit, steps=steps, initial=initial, **changes)
+
+    def moved(self, by: Pass, width: int, qubits: Sequence[int]) -> Candidate:
+        """Placed among `width` qubits, with wire w on `qubits[w]`."""
+        circuit = kernels.move(self.circuit, width, qubits)
+        return self.then(replace(by, rule=Rule.COMMUTATION), circuit, qubits, is_placed=True)
+
+    @cached_property
+    def _size(self) -> tuple[int, int]:
+        return kernels.cost(self.circuit, self.objective.prices)
+
+    @property
+    def gates(self) -> int:
+        return self._size[0]
+
+    @property
+    def depth(self) -> int:
+        return self._size[1]
+
+    @cached_property
+    def price(self) -> float:
+        return self.objective.of_block(self.circuit, self.gates, self.is_placed)
+
+    def __lt__(self, other: Candidate) -> bool:
+        """The better comes first, so `min` gives the best."""
+        ours, theirs = ((not c.is_placed, c.price, c.depth) for c in (self, other))
+        return ours < theirs
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    """One block's job: `rows` on `width` wires, to be run on the qubits of `region`."""
+
+    rows: Columns
+    width: int
+    region: Region
+    graph: kernels.CouplingGraph | None
+    """None if any two wires may meet. On a calibrated device, its edges have weights."""
+    settings: Settings
+    objective: Objective
+    allowance: float
+    """What the operator norms of approximations may add up to."""
+    trace: Trace
+    left_out: frozenset[str]
+    """The names of passes that other passes are not to call."""
+    start: Sequence[int] | None = None
+    """A physical qubit for each wire. The router may improve on it, unless it is `pinned`."""
+    pinned: bool = False
+    in_place: bool = False
+    """Whether every wire must end where it began."""
+    keeps_swaps: bool = False
+    """Whether the circuit's own swaps must be made, rather than left to the final layout."""
+    measured: Sequence[int] = ()
+    """Wires that are measured next, so that their phases do not matter."""
+    is_long: bool = False
+    scale: float = 1.0
+    """What a pass's work, which is given for 100 two-qubit gates, is multiplied by."""
+    seeds: Iterator[int] = iter(())  # noqa: RUF009
+    rival: Candidate | None = None
+    """The result of the effort below."""
+
+    @property
+    def relabels(self) -> bool:
+        """Whether, before routing, a swap can be left to the layout."""
+        return not self.keeps_swaps and not (self.in_place and self.graph is None)
+
+    @property
+    def may_relocate(self) -> bool:
+        """Whether a routed circuit is free to move to qubits with lower errors."""
+        return bool(self.objective.errors) and self.start is None
+
+    @property
+    def routing_graph(self) -> kernels.CouplingGraph | None:
+        """A circuit that may move is routed for the fewest gates, and only then by its errors."""
+        return self.graph and (self.region.graph if self.may_relocate else self.graph)
+
+    def graph_of(self, candidate: Candidate) -> kernels.CouplingGraph | None:
+        """The edges that its gates must keep to."""
+        return self.graph if candidate.is_placed else None
+
+    def work(self, amount: float) -> int:
+        return int(amount * self.scale)
+
+    def seed(self) -> int:
+        return next(self.seeds) % 2**64
+
+    def lowered(self, name: str, pair_toffolis: bool = False, variant: int = 0) -> Candidate:
+        """A first candidate, from the rows."""
+        zero, verify = self.settings.assume_zero, self.settings.verify
+        circuit, log = kernels.lower(self.rows, self.width, pair_toffolis, zero, variant, verify)
+        steps = (replace(recorded(name, Rule.TOFFOLI_PHASES, circuit), log=log),) if verify else ()
+        return Candidate(circuit, self.objective, range(self.width), steps)
+
+
+def recorded(name: str, rule: Rule, circuit: kernels.Circuit, starts: Sequence[int] = ()) -> Step:
+    return Step(name, rule, circuit.width, starts, circuit.exits, *circuit.record())
+
+
+def fewest_gates(candidates: Iterable[Candidate]) -> int:
+    return min((not candidate.is_placed, candidate.gates) for candidate in candidates)[1]
