@@ -15,15 +15,12 @@ import numpy as np
 
 from ketway.ir.classical import Value, Variable
 from ketway.ir.errors import KetwayError, located
-from ketway.ir.evaluate import evaluate, store
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Matrix
 from ketway.ir.operations import (
-    Assign,
     Block,
     Box,
     If,
-    Jump,
     Measure,
     Operation,
     Qubits,
@@ -33,6 +30,7 @@ from ketway.ir.operations import (
     While,
 )
 from ketway.ir.synthesis.matrices import apply_matrix
+from ketway.simulation.interpreter import Position, Thread
 
 MAX_INDEX_BITS = 26
 """All histories together hold at most 2^26 amplitudes, which is 1 GiB."""
@@ -49,7 +47,11 @@ class History:
     wires: Qubits
     ones: frozenset[int] = frozenset()
     """The qubits outside `wires` that are in |1>. The others outside are in |0>."""
-    values: dict[Variable, Value] = field(default_factory=dict)
+    thread: Thread = field(default_factory=Thread)
+
+    @property
+    def values(self) -> dict[Variable, Value]:
+        return self.thread.values
 
     def apply(self, matrix: Matrix, qubits: Qubits) -> None:
         self.include(qubits)
@@ -74,7 +76,7 @@ class History:
         wires = tuple(wire for wire in self.wires if wire != qubit)
         for ones, part in zip((self.ones, self.ones | {qubit}), self._halves(qubit), strict=True):
             if np.linalg.norm(part) > NEGLIGIBLE:
-                yield History(part.copy(), wires, ones, dict(self.values))
+                yield History(part.copy(), wires, ones, self.thread.copy())
 
     def _halves(self, qubit: int) -> Matrix:
         return np.moveaxis(self.amplitudes, self.wires.index(qubit), 0)
@@ -97,7 +99,8 @@ def histories(body: Block, inputs: Qubits) -> list[History]:
     """How an expanded block can end. `inputs` start in every basis state, and others in |0>."""
     size = 2 ** len(inputs)
     identity = np.eye(size, dtype=np.complex128).reshape((2,) * len(inputs) + (size,))
-    return _Runner().block(body, [History(identity, inputs)], defaultdict(list))
+    thread = Thread(Position(body), bound=MAX_PASSES)
+    return _Lockstep().block([History(identity, inputs, thread=thread)])
 
 
 def independent(operators: Matrix) -> Matrix:
@@ -118,24 +121,28 @@ def independent(operators: Matrix) -> Matrix:
     return np.asarray(rows * np.exp(-1j * phases)[:, None]).reshape(-1, *operators.shape[1:])
 
 
-_Jumped = dict[str, list[History]]
-"""The histories that have met a `break` or a `continue` of the innermost loop."""
+class _Lockstep:
+    """Keeps histories at the same operation so that they can merge. Their threads find the way."""
 
-
-class _Runner:
     def __init__(self) -> None:
         self._passes = 0
 
-    def block(self, block: Block, live: list[History], jumped: _Jumped) -> list[History]:
-        for op in block:
-            if not live:
-                break
+    def block(self, live: list[History]) -> list[History]:
+        """Takes histories from the start of a block until each has finished it or jumped out."""
+        jumped: list[History] = []
+        while live and (at := live[0].thread.position).index < len(at.block):
+            op = at.block[at.index]
             with located(None if isinstance(op, GateRun) else op.place):
-                live = self._operation(op, live, jumped)
+                ends = self._loop(live) if isinstance(op, While) else self._operation(op, live)
+                live, gone = _parted(ends, at.next())
                 check_size(sum(history.amplitudes.size for history in live))
-        return live
+            jumped += gone
+        for history in live:
+            history.thread.step()
+        return live + jumped
 
-    def _operation(self, op: Operation, live: list[History], jumped: _Jumped) -> list[History]:
+    def _operation(self, op: Operation, live: list[History]) -> list[History]:
+        left_to_us = [history.thread.step() for history in live]
         match op:
             case GateRun():
                 for gate, qubits, angles in op:
@@ -145,49 +152,40 @@ class _Runner:
                         history.apply(matrix, qubits)
             case SymbolicGate():
                 for history in live:
-                    angles = tuple(float(evaluate(angle, history.values)) for angle in op.angles)
-                    history.apply(op.gate.matrix(*angles), op.qubits)
+                    history.apply(op.gate.matrix(*history.thread.angles(op.angles)), op.qubits)
             case Measure() | Reset():
                 return _merged(_observed(op, live))
-            case Assign():
-                for history in live:
-                    store(history.values, op.target, evaluate(op.value, history.values))
             case If() | Switch():
-                return self._branches(op, live, jumped)
-            case While():
-                return self._loop(op, live)
-            case Jump():
-                jumped[op.kind] += live
-                return []
+                return [end for history in live for end in self.block([history])]
             case Box():
-                return self.block(op.body, live, jumped)
+                return self.block(live)
+            case _ if any(left_to_us):
+                raise TypeError(f"{type(op).__name__} cannot be run here")
         return live
 
-    def _branches(self, op: If | Switch, live: list[History], jumped: _Jumped) -> list[History]:
-        subject = op.condition if isinstance(op, If) else op.value
-        return [
-            end
-            for history in live
-            for end in self.block(op.chosen(evaluate(subject, history.values)), [history], jumped)
-        ]
-
-    def _loop(self, op: While, live: list[History]) -> list[History]:
-        """Goes on until what is left in the loop is negligible."""
+    def _loop(self, live: list[History]) -> list[History]:
+        """Goes on until what is left in the loop is negligible. All histories share the limit."""
+        start = live[0].thread.position
         done: list[History] = []
         while live:
-            jumped: _Jumped = defaultdict(list)
-            staying: list[History] = []
             for history in live:
-                (staying if evaluate(op.condition, history.values) else done).append(history)
+                history.thread.passes = self._passes
+                history.thread.step()
+            finished, staying = _parted(live, start.next())
             self._passes += bool(staying)
-            if self._passes > MAX_PASSES:
-                raise KetwayError(
-                    f"this loop may still be running after {MAX_PASSES:,} passes through loops",
-                    hint="Check that its condition can become false for every input.",
-                )
-            live = _merged(self.block(op.body, staying, jumped) + jumped["continue"])
-            done = _merged(done + jumped["break"])
+            again, broken = _parted(self.block(staying), start)
+            live, done = _merged(again), _merged(done + finished + broken)
         return done
+
+
+def _parted(live: list[History], at: Position) -> tuple[list[History], list[History]]:
+    """The histories that stand at an operation, and the others."""
+    there: list[History] = []
+    others: list[History] = []
+    for history in live:
+        own = history.thread.position
+        (there if own.block is at.block and own.index == at.index else others).append(history)
+    return there, others
 
 
 def _observed(op: Measure | Reset, live: list[History]) -> list[History]:
@@ -197,7 +195,7 @@ def _observed(op: Measure | Reset, live: list[History]) -> list[History]:
             if isinstance(op, Reset):
                 history.ones -= {qubit}
             elif bit := op.bits[index]:
-                store(history.values, bit, int(qubit in history.ones))
+                history.thread.store(bit, int(qubit in history.ones))
     return live
 
 
@@ -227,7 +225,7 @@ def _merged(live: list[History]) -> list[History]:
 
     return limited(
         [
-            replace(first, amplitudes=amplitudes, values=dict(first.values))
+            replace(first, amplitudes=amplitudes, thread=first.thread.copy())
             for first, *others in grouped(live, classical)
             for amplitudes in independent(np.stack([h.on(first.wires) for h in (first, *others)]))
         ]

@@ -9,20 +9,15 @@ from typing import Literal
 import numpy as np
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import Value, Variable
 from ketway.ir.errors import KetwayError
-from ketway.ir.evaluate import evaluate, store
+from ketway.ir.evaluate import evaluate
 from ketway.ir.gate_run import GateRun, Row
 from ketway.ir.gates import GATES, Gate, Step
 from ketway.ir.operations import (
     Ancilla,
-    Assign,
     Block,
-    Box,
     Call,
     Conjugation,
-    If,
-    Jump,
     MatrixGate,
     Measure,
     Operation,
@@ -30,9 +25,7 @@ from ketway.ir.operations import (
     Qubits,
     Reset,
     Subroutine,
-    Switch,
     SymbolicGate,
-    While,
     WireEvent,
 )
 from ketway.ir.synthesis.control import without_controls
@@ -41,8 +34,8 @@ from ketway.ir.synthesis.expansion_limits import Sizes
 from ketway.ir.synthesis.modifiers import inverted, states_of
 from ketway.simulation.clifford import as_clifford
 from ketway.simulation.factored_state import FactoredState
+from ketway.simulation.interpreter import Position, Thread
 from ketway.simulation.memory import check_tableau_fits
-from ketway.simulation.shots import LOOP_BOUND
 from ketway.simulation.tableau import Tableau
 
 Method = Literal["classical", "clifford", "general"]
@@ -89,7 +82,8 @@ class Stepper:
     """A shot in progress, from |0...0>. `budget` bounds the work, in updates of an amplitude."""
 
     def __init__(self, method: Method, seed: int | None, budget: float = np.inf) -> None:
-        self.values: dict[Variable, Value] = {}
+        self._thread = Thread()
+        self.values = self._thread.values
         self._state: _Bits | Tableau | FactoredState = (
             _Bits() if method == "classical"
             else Tableau(0) if method == "clifford"
@@ -97,7 +91,6 @@ class Stepper:
         )  # fmt: skip
         self._rng = np.random.default_rng(seed)
         self._budget = budget
-        self._passes = 0
         self._inverses: dict[int, tuple[Block, Block]] = {}
 
     def run(self, block: Block, num_qubits: int) -> None:
@@ -116,21 +109,21 @@ class Stepper:
     def flip(self, qubit: int) -> None:
         self._gate(GATES["x"], (qubit,), (), ())
 
-    def _block(self, block: Block, wires: Sequence[int], controls: Controls) -> Jump | None:
-        for op in block:
-            if isinstance(op, GateRun):
+    def _block(self, block: Block, wires: Sequence[int], controls: Controls) -> None:
+        thread = self._thread
+        caller, thread.position = thread.position, Position(block)
+        for op, place in thread:
+            try:
+                self._operation(op, wires, controls)
+            except KetwayError as error:
+                raise type(error)(error.message, error.place or place, error.hint) from None
+        thread.position = caller
+
+    def _operation(self, op: Operation, wires: Sequence[int], controls: Controls) -> None:
+        match op:
+            case GateRun():
                 for gate, qubits, angles in op:
                     self._gate(gate, tuple(wires[q] for q in qubits), angles, controls)
-                continue
-            try:
-                if jump := self._operation(op, wires, controls):
-                    return jump
-            except KetwayError as error:
-                raise type(error)(error.message, error.place or op.place, error.hint) from None
-        return None
-
-    def _operation(self, op: Operation, wires: Sequence[int], controls: Controls) -> Jump | None:
-        match op:
             case Call():
                 self._call(op, wires, controls)
             case SymbolicGate():
@@ -151,13 +144,11 @@ class Stepper:
                 for qubit, bit in zip(op.qubits, op.bits, strict=True):
                     outcome = self.measure(wires[qubit])
                     if bit:
-                        store(self.values, bit, outcome)
+                        self._thread.store(bit, outcome)
             case Reset():
                 for qubit in op.qubits:
                     if self.measure(wires[qubit]):
                         self.flip(wires[qubit])
-            case Assign():
-                store(self.values, op.target, evaluate(op.value, self.values))
             case WireEvent("cterm", bit=bit, value=value) if bit and value:
                 held, asserted = (int(evaluate(each, self.values)) for each in (bit, value))
                 if held != asserted:
@@ -169,27 +160,10 @@ class Stepper:
                     raise KetwayError(
                         f"wire {op.label} is asserted to be |0> or |1>, but is neither"
                     )
-            case If():
-                return self._block(op.chosen(evaluate(op.condition, self.values)), wires, controls)
-            case Switch():
-                return self._block(op.chosen(evaluate(op.value, self.values)), wires, controls)
-            case Box():
-                return self._block(op.body, wires, controls)
-            case While():
-                self._loop(op, wires)
-            case Jump():
-                return op
-        return None
-
-    def _loop(self, loop: While, wires: Sequence[int]) -> None:
-        while evaluate(loop.condition, self.values):
-            self._passes += 1
-            if self._passes > LOOP_BOUND:
-                raise KetwayError(
-                    f"this loop was stopped after {LOOP_BOUND:,} passes through loops"
-                )
-            if (jump := self._block(loop.body, wires, ())) and jump.kind == "break":
-                return
+            case WireEvent():
+                pass
+            case _:
+                raise TypeError(f"{type(op).__name__} cannot be run here")
 
     def _ancilla(self, op: Ancilla, wire: int) -> None:
         if op.kind == "term":
@@ -213,7 +187,7 @@ class Stepper:
         target, power = call.target, call.power
         controls = (*outer, *zip((wires[q] for q in call.controls), states_of(call), strict=True))
         qubits = tuple(wires[q] for q in call.qubits)
-        angles = tuple(float(evaluate(angle, self.values)) for angle in call.angles)
+        angles = self._thread.angles(call.angles)
         is_plain = isinstance(target, Subroutine) and not angles and power == int(power)
         if not isinstance(target, Subroutine) or not is_plain or target.body is None:
             self._gate(target, qubits, angles, controls, power)

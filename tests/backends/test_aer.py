@@ -4,7 +4,7 @@ import random
 import pytest
 
 import ketway
-from ketway.simulation.shots import LOOP_BOUND
+from ketway.simulation.interpreter import LOOP_BOUND
 from support.distributions import assert_drawn_from
 
 
