@@ -9,6 +9,7 @@ from typing import Any, get_args
 from ketway.backends.braket.names import maker_of, short_name
 from ketway.backends.ionq.machines import NATIVE_GATES, ion_trap
 from ketway.backends.vendor import Machine, Refused
+from ketway.ir.time_units import SECONDS
 from ketway.transpile.target.device import Device, Feature, Pair
 
 GATES_BY_MAKER = {
@@ -19,7 +20,6 @@ GATES_BY_MAKER = {
 _MAX_BYTES = 5_000_000
 _MAX_GATES = {"ionq": 2_000}
 _GATE_BENCHMARKS = ("SIMULTANEOUS_RANDOMIZED_BENCHMARKING", "RANDOMIZED_BENCHMARKING")
-_SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 _Json = Mapping[str, Any]
 _Table = dict[tuple[str, tuple[int, ...]], float]
@@ -82,7 +82,7 @@ def _calibrated(device: Device, standardized: _Json) -> Device:
         errors |= {(pulse, (qubit,)): of_pulse, ("measure", (qubit,)): of_readout}
         for name in ("T1", "T2"):
             if (time := properties.get(name)) and time["value"] > 0:
-                coherence[name.lower(), (qubit,)] = time["value"] * _SECONDS[time["unit"].lower()]
+                coherence[name.lower(), (qubit,)] = time["value"] * SECONDS[time["unit"].lower()]
     for pair in device.edges if pairs else ():
         figures = [each for each in pairs.get(pair, ()) if each["gateName"].lower() == "cz"]
         errors["cz", pair] = min(map(_infidelity, figures), default=1.0)

@@ -28,8 +28,7 @@ from ketway.ir.operations import (
     writes,
 )
 from ketway.ir.static import bit_sources, first_dynamic, without_boxes, without_first_resets
-
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+from ketway.ir.time_units import SECONDS
 
 Fitted = tuple[Circuit, list[Bit | None]]
 """A circuit, and its bit for each bit of an outcome, or None for one that stays 0."""
@@ -90,7 +89,7 @@ def _as_branches(switch: Switch) -> Iterator[If]:
 
 
 def _in_ticks(duration: Duration, dt: float, alignment: int) -> Duration:
-    ticks = duration.value * (1 if duration.unit == "dt" else _SECONDS[duration.unit] / dt)
+    ticks = duration.value * (1 if duration.unit == "dt" else SECONDS[duration.unit] / dt)
     return Duration(round(ticks / alignment) * alignment, "dt")
 
 

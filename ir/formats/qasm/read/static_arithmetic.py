@@ -6,17 +6,15 @@ import cmath
 import math
 import operator
 from collections.abc import Callable
-from typing import Any, Literal, cast
+from typing import Any, cast
 
 from ketway.ir.classical import BOOL, FLOAT, Const
 from ketway.ir.errors import KetwayError
 from ketway.ir.evaluate import COMMON_OPERATORS
 from ketway.ir.formats.qasm.read.symbols import Value, describe
 from ketway.ir.operations import Duration
+from ketway.ir.time_units import PICOSECONDS, Unit
 
-Unit = Literal["dt", "ns", "us", "ms", "s"]
-
-_NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9}
 _OPERATORS = COMMON_OPERATORS | {"/": operator.truediv, "**": operator.pow}
 COMPLEX_FUNCTIONS: dict[str, Callable[[complex], complex | float]] = {
     "real": lambda z: z.real,
@@ -65,8 +63,8 @@ def _in_one_unit(left: Duration, right: Duration) -> tuple[float, float, Unit]:
         return left.value, right.value, left.unit if left.value else right.unit
     if "dt" in (left.unit, right.unit):
         raise KetwayError("'dt' depends on the device, so it cannot be mixed with seconds")
-    unit = min(left.unit, right.unit, key=_NANOSECONDS.__getitem__)
-    a, b = (d.value * (_NANOSECONDS[d.unit] // _NANOSECONDS[unit]) for d in (left, right))
+    unit = min(left.unit, right.unit, key=PICOSECONDS.__getitem__)
+    a, b = (d.value * (PICOSECONDS[d.unit] // PICOSECONDS[unit]) for d in (left, right))
     return a, b, unit
 
 
