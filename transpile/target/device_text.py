@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ketway.transpile.target.device import Calibration, Device
@@ -13,48 +11,46 @@ _WIDTH = 100
 
 
 def device_text(device: Device) -> str:
-    lines = [
-        f"version = {FORMAT_VERSION}",
-        f"name = {_value(device.name)}",
-        f"qubits = {device.num_qubits}",
-        _array("gates", sorted(device.gates)),
-        'edges = "all"' if device.couplers is None else _array("edges", sorted(device.couplers)),
-    ]
-    optional: dict[str, list[Any]] = {
-        "one_way": sorted(device.one_way),
-        "dead": sorted(device.dead),
-        "labels": list(device.labels),
-        "lacks": sorted(device.lacks),
-        "restricted": sorted(device.restricted),
+    import tomlkit
+
+    top: dict[str, Any] = {
+        "version": FORMAT_VERSION,
+        "name": device.name,
+        "qubits": device.num_qubits,
+        "gates": sorted(device.gates),
+        "edges": "all" if device.couplers is None else sorted(device.couplers),
     }
-    lines += (_array(key, items) for key, items in optional.items() if items)
+    for key in ("one_way", "dead", "labels", "lacks", "restricted"):
+        if items := getattr(device, key):
+            top[key] = list(items) if key == "labels" else sorted(items)
     for key in ("errors", "durations", "coherence"):
         if table := getattr(device, key):
-            lines += ["", f"[{key}]", *_figures(table)]
-    return "\n".join(lines) + "\n"
+            top[key] = _figures(table)
+    return tomlkit.dumps({key: _wrapped(key, value) for key, value in top.items()})
 
 
-def _figures(table: Calibration) -> Iterator[str]:
-    rows: dict[str, list[Any]] = {}
+def _figures(table: Calibration) -> dict[str, Any]:
+    rows: dict[str, Any] = {}
     for (name, qubits), figure in sorted(table.items()):
         rows.setdefault(name, []).append([*qubits, float(figure)] if qubits else float(figure))
     for name, items in rows.items():
         is_single = len(items) == 1 and isinstance(items[0], float)
-        yield f"{name} = {_value(items[0])}" if is_single else _array(name, items)
+        rows[name] = items[0] if is_single else _wrapped(name, items)
+    return rows
 
 
-def _value(value: Any) -> str:
-    """JSON's numbers, arrays and strings of printable text are TOML's too."""
-    return json.dumps(value, ensure_ascii=False)
+def _wrapped(key: str, value: Any) -> Any:
+    """A long list with its lines filled. Left alone, tomlkit writes it as one line."""
+    from tomlkit import array, ws
 
-
-def _array(key: str, items: Iterable[Any]) -> str:
-    texts = [_value(item) for item in items]
-    if len(line := f"{key} = [{', '.join(texts)}]") <= _WIDTH:
-        return line
-    lines = [" "]
-    for text in texts:
-        if len(lines[-1]) + len(text) + 2 > _WIDTH:
-            lines.append(" ")
-        lines[-1] += f" {text},"
-    return "\n".join([f"{key} = [", *lines, "]"])
+    if not isinstance(value, list) or len(f"{key} = {value}") <= _WIDTH:
+        return value
+    parts, column = [], _WIDTH
+    for item in value:
+        size = len(repr(item)) + 2
+        fits = column + size <= _WIDTH
+        parts += [ws(" " if fits else "\n  "), item, ws(",")]
+        column = (column if fits else 1) + size
+    # One call for all the lines, because each call goes through the whole array.
+    (lines := array()).add_line(*parts, ws("\n"), indent="", newline=False, add_comma=False)
+    return lines

@@ -189,6 +189,24 @@ def test_a_device_is_read_back_from_its_text():
     assert device.lifetimes(0) == (2e-4, 1e-4)
 
 
+def test_odd_characters_in_names_and_labels_stay_text():
+    odd = ['"], [', "'''", '"""', "\\u0041\\", "# = {量子}", "true", "[errors]"]
+    labels = tuple(f"{text}{end}" for text in odd for end in ("", " ", ", x", "\\n"))
+    device = Device('x" qubits = 1 #', len(labels), frozenset({"cz"}), labels=labels)
+    assert parse_device(device_text(device), "device.toml") == device
+
+
+@pytest.mark.parametrize("name", ["ibm-kingston", "grid:30x30"])
+def test_long_lists_are_written_in_full_lines(name):
+    device = Device.load(name)
+
+    text = device_text(device)
+
+    assert parse_device(text, "device.toml") == device
+    assert max(map(len, text.splitlines())) <= 100
+    assert text.count("\n") < len(text) / 70
+
+
 def test_a_coupler_with_an_error_of_one_is_no_edge():
     device = Device("triangle", 3, frozenset({"cz"}), errors={("cz", (2, 0)): 1.0})
     assert (device.edges, device.all_to_all) == (((0, 1), (1, 2)), False)
