@@ -19,12 +19,12 @@ ErrorModel::ErrorModel(std::span<const PhysicalQubit> edges,
 // and one more for each gate: the exact number varies by chance, and would stall the resynthesis of
 // windows.
 Usage::Usage(const Circuit& circuit, Prices prices, const Readouts& readouts)
-    : wires(circuit.width), bonds(circuit.width) {
+    : wires(circuit.width), interactions(circuit.width) {
   std::vector<int64_t> clocks(circuit.width);
-  std::vector<uint8_t> su2s(circuit.width);
+  std::vector<uint8_t> has_su2(circuit.width);
   for (auto op = circuit.ops.rbegin(); op != circuit.ops.rend(); ++op) {
     const std::span<const Wire> own = circuit.wires_of(*op);
-    if (op->kind == Kind::kSU2 && !op->su2.is_diagonal()) su2s[own[0]] = true;
+    if (op->kind == Kind::kSU2 && !op->su2.is_diagonal()) has_su2[own[0]] = true;
     if (op->kind == Kind::kFence &&
         std::ranges::binary_search(readouts.fences, circuit.fences[op->tag].tag)) {
       for (Wire w : own) ++wires[w].readouts;
@@ -41,13 +41,15 @@ Usage::Usage(const Circuit& circuit, Prices prices, const Readouts& readouts)
       wires[w].waits += double(start - std::exchange(clocks[w], start + gates));
     }
   }
-  for (Wire w = 0; w < circuit.width; ++w) wires[w].one_qubit_gates += su2s[w];
+  for (Wire w = 0; w < circuit.width; ++w) wires[w].one_qubit_gates += has_su2[w];
   for (Wire w : readouts.last) ++wires[circuit.exits[w]].readouts;
 }
 
 EdgeTally& Usage::between(Wire a, Wire b) {
-  const auto known = std::ranges::find(bonds[a], b, &Bond::partner);
-  return (known == bonds[a].end() ? bonds[a].emplace_back(Bond{b, {}}) : *known).gates;
+  const auto known = std::ranges::find(interactions[a], b, &Interaction::partner);
+  return (known == interactions[a].end() ? interactions[a].emplace_back(Interaction{b, {}})
+                                         : *known)
+      .gates;
 }
 
 double Usage::log_infidelity(const ErrorModel& errors, const Layout& qubits) const {
@@ -55,7 +57,7 @@ double Usage::log_infidelity(const ErrorModel& errors, const Layout& qubits) con
   for (Wire w = 0; w < Wire(wires.size()); ++w) {
     if (qubits[w] == kNoQubit) continue;
     total += wires[w].dot(errors.qubit(qubits[w]));
-    for (const auto& [partner, gates] : bonds[w]) {
+    for (const auto& [partner, gates] : interactions[w]) {
       if (partner < w && qubits[partner] != kNoQubit)
         total += gates.dot(errors.edge(qubits[w], qubits[partner]));
     }

@@ -56,7 +56,7 @@ struct Readouts {
 };
 
 struct Usage {
-  struct Bond {
+  struct Interaction {
     Wire partner;
     EdgeTally gates;
   };
@@ -67,7 +67,7 @@ struct Usage {
   double log_infidelity(const ErrorModel& errors, const Layout& qubits) const;
 
   std::vector<QubitTally> wires;
-  std::vector<std::vector<Bond>> bonds;
+  std::vector<std::vector<Interaction>> interactions;
 
  private:
   EdgeTally& between(Wire a, Wire b);

@@ -30,14 +30,14 @@ struct Move {
 };
 
 // The wires nearest to `root` through gates, nearest first, and the distances of all.
-struct Surroundings {
+struct Neighbourhood {
   std::vector<Wire> wires;
   std::vector<int> distances;
 
-  Surroundings(const Usage& usage, Wire root) : wires{root}, distances(usage.wires.size(), kFar) {
+  Neighbourhood(const Usage& usage, Wire root) : wires{root}, distances(usage.wires.size(), kFar) {
     distances[root] = 0;
     for (size_t i = 0; i < wires.size(); ++i) {
-      for (const auto& [partner, _] : usage.bonds[wires[i]]) {
+      for (const auto& [partner, _] : usage.interactions[wires[i]]) {
         if (distances[partner] != kFar) continue;
         distances[partner] = distances[wires[i]] + 1;
         wires.push_back(partner);
@@ -46,9 +46,9 @@ struct Surroundings {
   }
 };
 
-class Relocator {
+class LayoutSearch {
  public:
-  Relocator(const Usage& usage, const ErrorModel& errors, int64_t work, uint64_t seed)
+  LayoutSearch(const Usage& usage, const ErrorModel& errors, int64_t work, uint64_t seed)
       : usage_(usage),
         errors_(errors),
         graph_(errors.graph()),
@@ -57,7 +57,7 @@ class Relocator {
         all_qubits_(identity_permutation(graph_.size())),
         best_(usage.wires.size(), kNoQubit) {
     for (Wire w = 0; w < Wire(best_.size()); ++w) {
-      if (usage.bonds[w].empty() && usage.wires[w].dot({1, 1, 1}) == 0) continue;
+      if (usage.interactions[w].empty() && usage.wires[w].dot({1, 1, 1}) == 0) continue;
       used_.push_back(best_[w] = w);
     }
     const size_t tries = kSearches * (used_.size() + 1) * (graph_.neighbours(0).size() + 1);
@@ -65,24 +65,24 @@ class Relocator {
   }
 
   Layout run() {
-    const bool is_exact = put_back(used_);
+    const bool is_exact = place_again(used_);
     for (size_t search = 1; !is_exact && work_left_ > 0 && search < 2 * used_.size(); ++search)
-      put_back(search % 3 == 0 ? used_ : some_wires());
+      place_again(search % 3 == 0 ? used_ : some_wires());
     return completed();
   }
 
  private:
   std::vector<Wire> some_wires() {
-    std::vector<Wire> wires = Surroundings(usage_, used_[random_.below(used_.size())]).wires;
+    std::vector<Wire> wires = Neighbourhood(usage_, used_[random_.below(used_.size())]).wires;
     wires.resize(1 + random_.below(wires.size()));
     for (Wire w : used_) {
-      if (usage_.bonds[w].empty() && w != wires[0]) wires.push_back(w);
+      if (usage_.interactions[w].empty() && w != wires[0]) wires.push_back(w);
     }
     return wires;
   }
 
   // Returns whether the beam had room for every way of doing so.
-  bool put_back(std::vector<Wire> lifted) {
+  bool place_again(std::vector<Wire> lifted) {
     State start{best_, std::vector<uint8_t>(graph_.size()), 0};
     for (Wire w : lifted) start.qubits[w] = kNoQubit;
     for (PhysicalQubit s : start.qubits) {
@@ -107,9 +107,9 @@ class Relocator {
     for (Wire w : lifted) {
       int anchors = 0;
       float gates = 0;
-      for (const auto& bond : usage_.bonds[w]) {
-        anchors += qubits[bond.partner] != kNoQubit;
-        gates += bond.gates.total();
+      for (const auto& edge : usage_.interactions[w]) {
+        anchors += qubits[edge.partner] != kNoQubit;
+        gates += edge.gates.total();
       }
       best = std::max(best, {anchors, gates * (0.2f + random_.fraction()), w});
     }
@@ -118,14 +118,14 @@ class Relocator {
   }
 
   std::vector<State> placed(Wire w, const std::vector<State>& beam, double limit) {
-    const Surroundings around(usage_, w);
-    const auto anchor = std::ranges::find_if(usage_.bonds[w], [&](const auto& bond) {
-      return beam[0].qubits[bond.partner] != kNoQubit;
+    const Neighbourhood around(usage_, w);
+    const auto anchor = std::ranges::find_if(usage_.interactions[w], [&](const auto& edge) {
+      return beam[0].qubits[edge.partner] != kNoQubit;
     });
     std::vector<Move> moves;
     for (int i = 0; i < int(beam.size()); ++i) {
       const State& state = beam[i];
-      for (PhysicalQubit s : anchor == usage_.bonds[w].end()
+      for (PhysicalQubit s : anchor == usage_.interactions[w].end()
                                  ? std::span<const PhysicalQubit>(all_qubits_)
                                  : graph_.neighbours(state.qubits[anchor->partner])) {
         --work_left_;
@@ -148,13 +148,14 @@ class Relocator {
   }
 
   bool has_room(const State& state, Wire w, PhysicalQubit s) const {
-    const auto waiting = std::ranges::count_if(
-        usage_.bonds[w], [&](const auto& bond) { return state.qubits[bond.partner] == kNoQubit; });
+    const auto waiting = std::ranges::count_if(usage_.interactions[w], [&](const auto& edge) {
+      return state.qubits[edge.partner] == kNoQubit;
+    });
     return waiting <= std::ranges::count_if(graph_.neighbours(s),
                                             [&](PhysicalQubit t) { return !state.taken[t]; });
   }
 
-  bool is_within_reach(const State& state, const Surroundings& around, PhysicalQubit s) const {
+  bool is_within_reach(const State& state, const Neighbourhood& around, PhysicalQubit s) const {
     return std::ranges::all_of(around.wires, [&](Wire other) {
       return state.qubits[other] == kNoQubit ||
              graph_.distance(s, state.qubits[other]) <= around.distances[other];
@@ -163,7 +164,7 @@ class Relocator {
 
   double log_infidelity_on(const State& state, Wire w, PhysicalQubit s) const {
     double log_infidelity = usage_.wires[w].dot(errors_.qubit(s));
-    for (const auto& [partner, gates] : usage_.bonds[w]) {
+    for (const auto& [partner, gates] : usage_.interactions[w]) {
       if (state.qubits[partner] != kNoQubit)
         log_infidelity += gates.dot(errors_.edge(s, state.qubits[partner]));
     }
@@ -196,7 +197,7 @@ class Relocator {
 
 Layout find_low_error_layout(const Usage& usage, const ErrorModel& errors, int64_t work,
                              uint64_t seed) {
-  return Relocator(usage, errors, work, seed).run();
+  return LayoutSearch(usage, errors, work, seed).run();
 }
 
 Circuit moved(const Circuit& circuit, int width, const Layout& qubits) {

@@ -1,7 +1,7 @@
 // Subgraph search by backtracking. Each wire has a set of physical qubits that it may still take:
 // two wires can be no further apart on the device than they are in the circuit. The wire with the
 // fewest choices for the failures it has caused goes next, into the most hemmed-in physical qubit,
-// which leaves the free physical qubits in one piece. The search restarts, with growing patience,
+// which leaves the free physical qubits in one piece. The search restarts, with growing cutoff,
 // to escape bad first moves.
 #include "transpile/passes/layout/perfect_layout.h"
 
@@ -76,12 +76,12 @@ class SubgraphSearch {
   }
 
   std::optional<Layout> run(int64_t steps) {
-    for (int64_t patience = 2 * open_.size() + 1; steps > 0; patience += patience / 16 + 1) {
-      steps_left_ = patience;
+    for (int64_t cutoff = 2 * open_.size() + 1; steps > 0; cutoff += cutoff / 16 + 1) {
+      steps_left_ = cutoff;
       if (search(int(open_.size()))) return with_idle_wires();
       if (steps_left_ > 0) break;  // every possibility has been tried
-      steps -= patience;
-      from_the_rim_ = !from_the_rim_;
+      steps -= cutoff;
+      from_periphery_ = !from_periphery_;
     }
     return std::nullopt;
   }
@@ -102,12 +102,12 @@ class SubgraphSearch {
   // Places the first `left` wires of `open_`.
   bool search(int left) {
     if (left == 0) return true;
-    std::swap(open_[most_urgent(left)], open_[left - 1]);
+    std::swap(open_[most_constrained(left)], open_[left - 1]);
     const Wire w = open_[left - 1];
     for (const auto& [_, s] : ranked_qubits(w)) {
       if (--steps_left_ <= 0) break;
       if (place(w, s) && search(left - 1)) return true;
-      lift(w);
+      unplace(w);
     }
     return false;
   }
@@ -119,7 +119,7 @@ class SubgraphSearch {
   }
 
   // Wires near those already placed come first.
-  int most_urgent(int left) {
+  int most_constrained(int left) {
     const bool any_near =
         std::ranges::any_of(std::span(open_).first(left), [&](Wire w) { return anchors_[w] > 0; });
     std::pair<float, int> best{INFINITY, 0};
@@ -130,7 +130,7 @@ class SubgraphSearch {
       const float key = slack * slack / (failures_[w] * float(pattern_.neighbours(w).size()));
       best = std::min(
           best,
-          {!any_near && from_the_rim_ ? float(nearby_[w].size()) + random_.fraction() : key, i});
+          {!any_near && from_periphery_ ? float(nearby_[w].size()) + random_.fraction() : key, i});
     }
     return best.second;
   }
@@ -176,7 +176,7 @@ class SubgraphSearch {
     return possible;
   }
 
-  void lift(Wire w) {
+  void unplace(Wire w) {
     for (const auto& [other, _] : std::views::reverse(nearby_[w])) {
       if (qubits_[other] != kNoQubit) continue;
       --anchors_[other];
@@ -206,7 +206,7 @@ class SubgraphSearch {
   std::vector<Wire> open_;
   Layout qubits_;
   int64_t steps_left_ = 0;
-  bool from_the_rim_ = false;  // whether to start with an outlying wire, as suits a line
+  bool from_periphery_ = false;  // whether to start with an outlying wire, as suits a line
 };
 
 // The pairs of wires that must be neighbours, or nothing if they are more than the device has.

@@ -1,6 +1,6 @@
 // List scheduling. Of the gates that commutation allows next, the one that can start first goes,
-// and among equals the one with the longest chain of gates after it in the present order. That
-// order then gives the chains for a pass the other way.
+// and among equals the one with the longest critical_path of gates after it in the present order.
+// That order then gives the chains for a pass the other way.
 #include "transpile/passes/optimization/list_scheduling.h"
 
 #include <queue>
@@ -18,7 +18,7 @@ class Scheduler {
       : order_(order), lanes_(circuit.width + 1), jobs_(order.size()) {
     for (size_t i = 0; i < order.size(); ++i)
       add_job(circuit, circuit.ops[order[i]], prices, int(i));
-    for (int i = int(order.size()); i-- > 0;) jobs_[i].chain = advance(i);
+    for (int i = int(order.size()); i-- > 0;) jobs_[i].critical_path = advance(i);
     for (Lane& lane : lanes_) lane.clock = 0;
   }
 
@@ -31,9 +31,9 @@ class Scheduler {
         place(i);
         continue;
       }
-      const auto [start, chain, i] = ready_.top();
+      const auto [start, critical_path, i] = ready_.top();
       ready_.pop();
-      start < start_of(i) ? ready_.emplace(start_of(i), chain, i) : place(i);
+      start < start_of(i) ? ready_.emplace(start_of(i), critical_path, i) : place(i);
     }
     return std::move(result_);
   }
@@ -42,15 +42,15 @@ class Scheduler {
 
  private:
   struct Job {
-    int first_seat, end_seat;
+    int first_slot, end_slot;
     int waits;  // the lanes on which its group is not yet open
     int price;
-    int chain;
+    int critical_path;
     bool diagonal;
   };
 
   // A job's place on one of its lanes.
-  struct Seat {
+  struct Slot {
     int lane, job;
     int next = -1;
   };
@@ -63,23 +63,23 @@ class Scheduler {
 
   // The last lane keeps fences in order.
   void add_job(const Circuit& circuit, const Op& op, Prices prices, int i) {
-    const int first = int(seats_.size());
-    const auto take_seat = [&](int index) {
+    const int first = int(slots_.size());
+    const auto take_slot = [&](int index) {
       Lane& lane = lanes_[index];
-      (lane.last < 0 ? lane.next : seats_[lane.last].next) = int(seats_.size());
-      lane.last = int(seats_.size());
-      seats_.push_back({index, i});
+      (lane.last < 0 ? lane.next : slots_[lane.last].next) = int(slots_.size());
+      lane.last = int(slots_.size());
+      slots_.push_back({index, i});
     };
-    std::ranges::for_each(circuit.wires_of(op), take_seat);
-    if (op.kind == Kind::kFence) take_seat(circuit.width);
-    const int end = int(seats_.size());
+    std::ranges::for_each(circuit.wires_of(op), take_slot);
+    if (op.kind == Kind::kFence) take_slot(circuit.width);
+    const int end = int(slots_.size());
     jobs_[i] = {first, end, end - first, prices.of(op), 0, op.is_diagonal()};
   }
 
   template <class Visit>
   void for_each_lane(int i, Visit&& visit) {
-    for (int seat = jobs_[i].first_seat; seat < jobs_[i].end_seat; ++seat)
-      visit(lanes_[seats_[seat].lane]);
+    for (int slot = jobs_[i].first_slot; slot < jobs_[i].end_slot; ++slot)
+      visit(lanes_[slots_[slot].lane]);
   }
 
   int start_of(int i) {
@@ -104,13 +104,13 @@ class Scheduler {
 
   void open_group(Lane& lane) {
     for (bool open = lane.next >= 0; open;) {
-      const int i = seats_[lane.next].job;
-      lane.next = seats_[lane.next].next;
+      const int i = slots_[lane.next].job;
+      lane.next = slots_[lane.next].next;
       ++lane.left;
       Job& job = jobs_[i];
       if (--job.waits == 0)
-        job.price ? ready_.emplace(start_of(i), -job.chain, i) : free_.push_back(i);
-      open = lane.next >= 0 && job.diagonal && jobs_[seats_[lane.next].job].diagonal;
+        job.price ? ready_.emplace(start_of(i), -job.critical_path, i) : free_.push_back(i);
+      open = lane.next >= 0 && job.diagonal && jobs_[slots_[lane.next].job].diagonal;
     }
   }
 
@@ -119,7 +119,7 @@ class Scheduler {
   const Order& order_;
   std::vector<Lane> lanes_;
   std::vector<Job> jobs_;
-  std::vector<Seat> seats_;
+  std::vector<Slot> slots_;
   std::vector<int> free_;  // ready, and taking no time
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> ready_;
   Order result_;

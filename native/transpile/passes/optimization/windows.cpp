@@ -10,7 +10,7 @@ namespace ketway {
 namespace {
 
 // The chance that a window is one size larger, and how much wider its beam then is.
-constexpr float kBolder = 0.25f, kBeamStep = 2.2f;
+constexpr float kLargerChance = 0.25f, kBeamStep = 2.2f;
 // A result that is 1% deeper must save this many per cent of the gates.
 constexpr float kDepthPrice = 0.06f;
 constexpr int kWindowsPerSweep = 16;
@@ -65,7 +65,7 @@ class WindowSearch {
   // Each size of window takes a few times the work of the one below, and is that much rarer.
   void try_window() {
     int size = 0;
-    while (size < options_.reach && random_.fraction() < kBolder) ++size;
+    while (size < options_.reach && random_.fraction() < kLargerChance) ++size;
     const int most_wires = 3 + size + random_.below(3);
     const float gates_per_wire = 2.3f + 0.5f * float(size) + 2 * random_.fraction();
     const Window window(
@@ -91,10 +91,10 @@ class WindowSearch {
         .endgame = 6,
         .permute = options_.free_end && (!options_.graph || window.is_last()),
         .pair_rotations = options_.prices.rotation == 1,
-        .fading = 0.62f,
+        .discount = 0.62f,
         .tableau_weight = 0.08f + 0.17f * random_.fraction(),
-        .haste = 0.01f,
-        .jitter = 0.14f,
+        .depth_weight = 0.01f,
+        .noise = 0.14f,
         .most_work = INT64_MAX,
         .seed = random_.bits(),
     };

@@ -7,8 +7,8 @@
 namespace ketway {
 
 // A layout on a connected graph in which wires that meet often and early are close. Each level
-// of the dependency graph counts `fading` times as much as the one before.
-Layout anneal_layout(const DependencyGraph& dag, const CouplingGraph& graph, float fading,
+// of the dependency graph counts `decay` times as much as the one before.
+Layout anneal_layout(const DependencyGraph& dag, const CouplingGraph& graph, float decay,
                      int sweeps, Random& random);
 
 }  // namespace ketway

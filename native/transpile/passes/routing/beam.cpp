@@ -22,11 +22,11 @@ constexpr float kOneSwap = 2.8f;
 constexpr float kFarMarkup = 1.12f, kNearMarkup = 1.22f;
 constexpr float kDepthWeight = 0.007f, kNoise = 0.05f;
 // After this many swaps that finish no task, only the nearest task is worked on.
-constexpr int kPatience = 12;
+constexpr int kMostIdleSwaps = 12;
 
 struct State {
   RoutingState routing;
-  float outlook = 0;  // the correction for the tasks near the front
+  float lookahead = 0;  // the correction for the tasks near the front
   int price = 0;
   int idle_steps = 0;
   int trail = -1;
@@ -36,10 +36,10 @@ struct Move {
   float score;
   int state;
   Swap swap;
-  Quote quote;
+  SwapCost cost;
 };
 
-struct Footprint {
+struct BackPointer {
   int previous;
   Swap swap;
 };
@@ -55,17 +55,17 @@ class Beam {
         states_(options.width),
         children_(options.width),
         marks_(dag.firsts.size()) {
-    for (float weight = 1; int(weights_.size()) <= kHorizon; weight *= options.style.decay)
+    for (float weight = 1; int(weights_.size()) <= kHorizon; weight *= options.heuristic.decay)
       weights_.push_back(weight);
     for (int d = 0; d <= graph.size(); ++d) {
-      const float needed = d < 2 ? 0 : kOneSwap * std::pow(float(d - 1), options.style.power);
+      const float needed = d < 2 ? 0 : kOneSwap * std::pow(float(d - 1), options.heuristic.power);
       excess_.push_back(needed - kNearMarkup * options.task_price);
     }
   }
 
   Route run(const Layout& start) {
     best_ = {.start = start, .end = start, .swaps = {}, .price = std::numeric_limits<int>::max()};
-    states_[0].routing = RoutingState(dag_, graph_, start, options_.pinned, journal_);
+    states_[0].routing = RoutingState(dag_, graph_, start, options_.pinned, changes_);
     live_ = !finishes(states_[0]);
     while (live_ > 0) step();
     for (int i = best_trail_; i >= 0; i = trail_[i].previous) best_.swaps.push_back(trail_[i].swap);
@@ -99,7 +99,7 @@ class Beam {
   void propose(int index) {
     const RoutingState& routing = states_[index].routing;
     const size_t first = moves_.size();
-    for (const auto& [_, task] : focus(states_[index])) {
+    for (const auto& [_, task] : most_urgent(states_[index])) {
       const RoutingState::Waiting& waiting = routing.front()[task];
       for (const auto& [mover, partner] :
            {std::pair{waiting.a, waiting.b}, {waiting.b, waiting.a}}) {
@@ -107,78 +107,78 @@ class Beam {
                             goal = routing.cursor(partner).qubit;
         const uint16_t* distances = graph_.distances_from(goal);
         for (PhysicalQubit to : graph_.neighbours(from)) {
-          if (distances[to] < distances[from] && !is_offered(first, {from, to}))
-            offer(index, {from, to});
+          if (distances[to] < distances[from] && !has_move(first, {from, to}))
+            add_move(index, {from, to});
         }
         if (!routing.is_untouched(from)) continue;
         for (PhysicalQubit to : graph_.neighbours(goal)) {
-          if (routing.is_untouched(to) && !is_offered(first, {from, to})) offer(index, {from, to});
+          if (routing.is_untouched(to) && !has_move(first, {from, to})) add_move(index, {from, to});
         }
       }
     }
   }
 
-  void offer(int index, Swap swap) {
+  void add_move(int index, Swap swap) {
     const State& state = states_[index];
     const RoutingState& routing = state.routing;
-    const Quote quote = routing.quote(swap);
-    const int price = state.price + quote.price;
+    const SwapCost cost = routing.cost_of(swap);
+    const int price = state.price + cost.price;
     const float extra =
-        quote.price ? float(quote.price) * (graph_.edge_weight(swap.from, swap.to) - 1) : 0;
+        cost.price ? float(cost.price) * (graph_.edge_weight(swap.from, swap.to) - 1) : 0;
     const float paid = float(price) + (routing.excess_weight() + extra);
     if (paid >= best_paid()) return;
     const int depth = std::max(
-        routing.depth(), std::max(routing.clock(swap.from), routing.clock(swap.to)) + quote.price);
+        routing.depth(), std::max(routing.clock(swap.from), routing.clock(swap.to)) + cost.price);
     const float rest = kFarMarkup * options_.task_price * float(routing.tasks_left()) +
-                       state.outlook + gain(routing, swap.from, swap.to) +
-                       gain(routing, swap.to, swap.from);
+                       state.lookahead + lookahead_change(routing, swap.from, swap.to) +
+                       lookahead_change(routing, swap.to, swap.from);
     const float score = paid + rest + kDepthWeight * float(depth) + kNoise * random_.fraction();
-    moves_.push_back({score, index, swap, quote});
+    moves_.push_back({score, index, swap, cost});
   }
 
-  bool is_offered(size_t first, Swap swap) const {
+  bool has_move(size_t first, Swap swap) const {
     return std::any_of(moves_.begin() + first, moves_.end(), [&](const Move& move) {
       return std::minmax(move.swap.from, move.swap.to) == std::minmax(swap.from, swap.to);
     });
   }
 
   // The waiting tasks that are closest to being done and earliest in the circuit.
-  std::span<const std::pair<float, int>> focus(const State& state) {
+  std::span<const std::pair<float, int>> most_urgent(const State& state) {
     const RoutingState& routing = state.routing;
-    const size_t size = state.idle_steps > kPatience ? 1 : options_.style.focus;
-    focus_.clear();
+    const size_t size = state.idle_steps > kMostIdleSwaps ? 1 : options_.heuristic.front_size;
+    urgent_.clear();
     int index = 0;
     for (const RoutingState::Waiting& task : routing.front()) {
       const int distance =
           graph_.distance(routing.cursor(task.a).qubit, routing.cursor(task.b).qubit);
       const std::pair entry{
-          float(distance) + options_.style.lateness * float(dag_.stops[task.position].level),
+          float(distance) + options_.heuristic.level_weight * float(dag_.ends[task.position].level),
           index++};
-      if (focus_.size() == size && !(entry < focus_.back())) continue;
-      if (focus_.size() == size) focus_.pop_back();
-      focus_.insert(std::ranges::upper_bound(focus_, entry), entry);
+      if (urgent_.size() == size && !(entry < urgent_.back())) continue;
+      if (urgent_.size() == size) urgent_.pop_back();
+      urgent_.insert(std::ranges::upper_bound(urgent_, entry), entry);
     }
-    return focus_;
+    return urgent_;
   }
 
   // Calls `visit` with the partner and the weight of each task near the front of a wire.
   template <class Visit>
   void look_ahead(const RoutingState& routing, Wire w, Visit&& visit) const {
     const RoutingState::Cursor& cursor = routing.cursor(w);
-    const auto offer = [&](const Stop& stop, int rank) {
-      const RoutingState::Cursor& other = routing.cursor(stop.partner);
-      rank = std::max(rank, stop.partner_start - other.done);
-      if (rank <= kHorizon) visit(stop.partner, other.qubit, weights_[rank]);
+    const auto reach = [&](const TaskEnd& end, int rank) {
+      const RoutingState::Cursor& other = routing.cursor(end.partner);
+      rank = std::max(rank, end.partner_start - other.done);
+      if (rank <= kHorizon) visit(end.partner, other.qubit, weights_[rank]);
     };
-    const Stop* stop = &dag_.stops[cursor.open];
-    for_each_bit(cursor.pending, 0, [&](int bit) { offer(stop[bit], 0); });
-    for (stop += stop->group_size; stop->start - cursor.done <= kHorizon; ++stop) {
-      offer(*stop, stop->start - cursor.done);
+    const TaskEnd* end = &dag_.ends[cursor.open];
+    for_each_bit(cursor.pending, 0, [&](int bit) { reach(end[bit], 0); });
+    for (end += end->group_size; end->start - cursor.done <= kHorizon; ++end) {
+      reach(*end, end->start - cursor.done);
     }
   }
 
-  // How the outlook changes when the wire on `from`, if any, goes to `to`.
-  float gain(const RoutingState& routing, PhysicalQubit from, PhysicalQubit to) const {
+  // How the lookahead changes when the wire on `from`, if any, goes to `to`.
+  float lookahead_change(const RoutingState& routing, PhysicalQubit from, PhysicalQubit to) const {
     if (routing.wire_at(from) == kNoWire) return 0;
     const uint16_t *before = graph_.distances_from(from), *after = graph_.distances_from(to);
     float change = 0;
@@ -188,8 +188,8 @@ class Beam {
     return change;
   }
 
-  // The part of the outlook that concerns the marked wires.
-  float outlook_of_marked(const RoutingState& routing) const {
+  // The part of the lookahead that concerns the marked wires.
+  float lookahead_of_marked(const RoutingState& routing) const {
     float total = 0;
     for (Wire w : marked_) {
       const uint16_t* distances = graph_.distances_from(routing.cursor(w).qubit);
@@ -204,17 +204,17 @@ class Beam {
   bool make(const Move& move, State& child) {
     const State& parent = states_[move.state];
     child = parent;
-    child.routing.apply(move.swap, move.quote, journal_);
-    child.price += move.quote.price;
-    child.idle_steps = journal_.positions.empty() ? parent.idle_steps + 1 : 0;
+    child.routing.apply(move.swap, move.cost, changes_);
+    child.price += move.cost.price;
+    child.idle_steps = changes_.positions.empty() ? parent.idle_steps + 1 : 0;
     child.trail = int(trail_.size());
     trail_.push_back({parent.trail, move.swap});
     if (finishes(child)) return false;
     marked_.clear();
-    for (Wire w : journal_.wires) {
+    for (Wire w : changes_.wires) {
       if (!std::exchange(marks_[w], 1)) marked_.push_back(w);
     }
-    child.outlook += outlook_of_marked(child.routing) - outlook_of_marked(parent.routing);
+    child.lookahead += lookahead_of_marked(child.routing) - lookahead_of_marked(parent.routing);
     for (Wire w : marked_) marks_[w] = 0;
     return true;
   }
@@ -242,17 +242,17 @@ class Beam {
   std::vector<float> excess_;   // what a task costs above the average, by distance
   std::vector<State> states_, children_;
   int live_ = 0;
-  std::vector<Footprint> trail_;
+  std::vector<BackPointer> trail_;
   Route best_;
   int best_trail_ = -1;
 
   // Scratch space.
   std::vector<Move> moves_;
-  std::vector<std::pair<float, int>> focus_;
+  std::vector<std::pair<float, int>> urgent_;
   std::vector<uint8_t> marks_;
   std::vector<Wire> marked_;
   HashSet seen_;
-  RoutingState::Journal journal_;
+  RoutingState::Changes changes_;
 };
 
 }  // namespace

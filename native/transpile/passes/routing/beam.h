@@ -12,17 +12,18 @@ struct Route {
   float excess_weight = 0;  // see RoutingState
 };
 
-// How the search judges a state. Circuits differ in which style suits them.
-struct Style {
-  float decay;     // how much less a task counts for each that must come before it
-  float power;     // a task's price grows as this power of the swaps that it needs
-  float lateness;  // the distance that one level of the dependency graph is worth in picking tasks
-  int focus;       // how many waiting tasks are worked on
+// How the search judges a state. Circuits differ in which heuristic suits them.
+struct HeuristicOptions {
+  float decay;         // how much less a task counts for each that must come before it
+  float power;         // a task's price grows as this power of the swaps that it needs
+  float level_weight;  // the distance that one level of the dependency graph is worth in picking
+                       // tasks
+  int front_size;      // how many waiting tasks are worked on
 };
 
 struct BeamOptions {
   int width;
-  Style style;
+  HeuristicOptions heuristic;
   float task_price;  // what the swaps for a task are expected to cost
   bool pinned;
   uint64_t seed;

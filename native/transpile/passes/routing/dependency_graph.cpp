@@ -142,7 +142,7 @@ DependencyGraph::DependencyGraph(const Circuit& circuit, Prices prices, int larg
     firsts[w] = total;
     total += std::exchange(lanes[w].next, total) + 1;
   }
-  stops.assign(total, {kNoWire, std::numeric_limits<int32_t>::max(), 0, 0, 0, 0, 0, 0, 0});
+  ends.assign(total, {kNoWire, std::numeric_limits<int32_t>::max(), 0, 0, 0, 0, 0, 0, 0});
   for (int index = 0; index < int(tasks.size()); ++index) {
     const Task& task = tasks[index];
     const std::span<const Wire> wires = distinct_wires(task);
@@ -154,10 +154,10 @@ DependencyGraph::DependencyGraph(const Circuit& circuit, Prices prices, int larg
     const int level = std::max(lanes[wires.front()].level, lanes[wires.back()].level);
     for (size_t side = 0; side < wires.size(); ++side) {
       const Lane &lane = lanes[wires[side]], &other = lanes[task.wires[!side]];
-      stops[lane.next] = {
+      ends[lane.next] = {
           task.wires[!side], lane.start,     other.start, other.next, index, level, 0,
           task.price,        task.swap_price};
-      ++stops[lane.start].group_size;
+      ++ends[lane.start].group_size;
     }
     for (Wire w : wires) {
       ++lanes[w].next;

@@ -21,7 +21,7 @@ struct Task {
 };
 
 // A task as one of its wires sees it. Positions count along all the wires, one after another.
-struct Stop {
+struct TaskEnd {
   Wire partner;
   int32_t start;  // the position at which its group starts
   int32_t partner_start;
@@ -34,7 +34,7 @@ struct Stop {
 
 struct DependencyGraph {
   std::vector<Task> tasks;
-  std::vector<Stop> stops;      // after each wire's own comes one that is never ready
+  std::vector<TaskEnd> ends;    // after each wire's own comes one that is never ready
   std::vector<int32_t> firsts;  // each wire's first position; the hub is the last wire
 
   DependencyGraph(const Circuit& circuit, Prices prices, int largest_group);

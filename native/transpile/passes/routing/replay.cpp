@@ -19,23 +19,23 @@ std::vector<Event> list_events(const DependencyGraph& dag, const CouplingGraph& 
   std::vector<Event> events;
   std::vector<size_t> latest(dag.tasks.size());
   const auto add_task = [&](int position) {
-    latest[dag.stops[position].task] = events.size();
-    events.push_back({dag.stops[position].task});
+    latest[dag.ends[position].task] = events.size();
+    events.push_back({dag.ends[position].task});
   };
-  RoutingState::Journal journal;
-  RoutingState routing(dag, graph, route.start, pinned, journal);
-  std::ranges::for_each(journal.positions, add_task);
+  RoutingState::Changes changes;
+  RoutingState routing(dag, graph, route.start, pinned, changes);
+  std::ranges::for_each(changes.positions, add_task);
   for (Swap swap : route.swaps) {
-    const Quote quote = routing.quote(swap);
-    if (quote.kind == SwapKind::kMerged) add_task(quote.position);
-    if (quote.kind == SwapKind::kRelabelling) {
+    const SwapCost cost = routing.cost_of(swap);
+    if (cost.kind == SwapKind::kMerged) add_task(cost.position);
+    if (cost.kind == SwapKind::kRelabelling) {
       initial[routing.wire_at(swap.from)] = swap.to;
       if (routing.wire_at(swap.to) != kNoWire) initial[routing.wire_at(swap.to)] = swap.from;
     } else {
-      events.push_back({-1, swap, quote.kind});
+      events.push_back({-1, swap, cost.kind});
     }
-    routing.apply(swap, quote, journal);
-    std::ranges::for_each(journal.positions, add_task);
+    routing.apply(swap, cost, changes);
+    std::ranges::for_each(changes.positions, add_task);
   }
   std::vector<Event> kept;
   for (size_t i = 0; i < events.size(); ++i) {

@@ -16,7 +16,7 @@ struct Swap {
 // A physical qubit without a wire is a spare in |0>, so a swap with it takes only two gates.
 enum class SwapKind : uint8_t { kPlain, kRelabelling, kIntoSpare, kMerged };
 
-struct Quote {
+struct SwapCost {
   SwapKind kind;
   int price;
   int position = -1;  // of the task that it merges with
@@ -39,7 +39,7 @@ class RoutingState {
   };
 
   // What a move did, for callers that want to know.
-  struct Journal {
+  struct Changes {
     std::vector<int32_t> positions;  // of the tasks done, in order
     std::vector<Wire> wires;         // that moved or advanced, perhaps with repeats
   };
@@ -48,10 +48,10 @@ class RoutingState {
   // Unless the start is pinned, physical qubits that no gate has touched may trade wires for
   // nothing.
   RoutingState(const DependencyGraph& dag, const CouplingGraph& graph, const Layout& start,
-               bool pinned, Journal& journal);
+               bool pinned, Changes& changes);
 
-  Quote quote(Swap swap) const;
-  void apply(Swap swap, const Quote& quote, Journal& journal);
+  SwapCost cost_of(Swap swap) const;
+  void apply(Swap swap, const SwapCost& cost, Changes& changes);
 
   const Cursor& cursor(Wire w) const { return cursors_[w]; }
   Wire wire_at(PhysicalQubit s) const { return qubits_[s].wire; }
@@ -74,14 +74,14 @@ class RoutingState {
     int32_t clock;
   };
 
-  const Stop& stop(int position) const { return dag_->stops[position]; }
+  const TaskEnd& end_at(int position) const { return dag_->ends[position]; }
   bool is_adjacent(Wire a, Wire b) const {
     return graph_->distance(cursors_[a].qubit, cursors_[b].qubit) <= 1;
   }
   int find_movable(Wire a, Wire b) const;
-  void open_group(Wire w, Journal& journal);
-  void advance(Wire w, int position, Journal& journal);
-  void run_started(Journal& journal);
+  void open_group(Wire w, Changes& changes);
+  void advance(Wire w, int position, Changes& changes);
+  void run_started(Changes& changes);
   void occupy(PhysicalQubit a, PhysicalQubit b, int duration);
 
   const DependencyGraph* dag_ = nullptr;

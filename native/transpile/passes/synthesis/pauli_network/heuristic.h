@@ -27,9 +27,9 @@ class Heuristic {
         work_(work),
         width_(problem.network.width()),
         first_rotation_(problem.network.first_rotation()),
-        stakes_(problem.network.rows()),
+        costs_(problem.network.rows()),
         counted_(problem.network.paulis().words()) {
-    for (float weight = 1; weight > kLeastWeight; weight *= options.fading)
+    for (float weight = 1; weight > kLeastWeight; weight *= options.discount)
       weights_.push_back(weight);
   }
 
@@ -58,7 +58,7 @@ class Heuristic {
   // No solution has fewer moves.
   int farthest() const { return farthest_; }
   // What making a ready rotation saves.
-  float cost_of(int row) const { return stakes_[row].cost; }
+  float cost_of(int row) const { return costs_[row].cost; }
 
   ByAxes changes(Wire a, Wire b) const {
     const Side first = side(a, b), second = side(b, a);
@@ -88,7 +88,7 @@ class Heuristic {
     return kRotationCosts[std::clamp(distance, 0, int(kRotationCosts.size()) - 1)];
   }
 
-  struct Stake {
+  struct RowCost {
     float weight, cost;
     float grown, shrunk;  // the change with one more or one fewer wire, if all are coupled
   };
@@ -110,19 +110,19 @@ class Heuristic {
 
   float weigh(int row, float weight) {
     const int distance = state_->distance(row);
-    Stake& stake = stakes_[row] = {weight, row_cost(row, distance), 0, 0};
+    RowCost& entry = costs_[row] = {weight, row_cost(row, distance), 0, 0};
     if constexpr (!kSparse) {
-      stake.grown = weight * (row_cost(row, distance + 1) - stake.cost);
-      stake.shrunk = weight * (row_cost(row, distance - 1) - stake.cost);
+      entry.grown = weight * (row_cost(row, distance + 1) - entry.cost);
+      entry.shrunk = weight * (row_cost(row, distance - 1) - entry.cost);
     }
     farthest_ = std::max(farthest_, distance);
-    return weight * stake.cost;
+    return weight * entry.cost;
   }
 
   float change(int row, Wire w, bool gained) const {
-    const Stake& stake = stakes_[row];
-    if constexpr (!kSparse) return gained ? stake.grown : stake.shrunk;
-    return stake.weight * (row_cost(row, state_->distance_with(row, w, gained)) - stake.cost);
+    const RowCost& entry = costs_[row];
+    if constexpr (!kSparse) return gained ? entry.grown : entry.shrunk;
+    return entry.weight * (row_cost(row, state_->distance_with(row, w, gained)) - entry.cost);
   }
 
   Side side(Wire own, Wire other) const {
@@ -170,7 +170,7 @@ class Heuristic {
   const int width_, first_rotation_;
   std::vector<float> weights_;  // of a rotation, by its blockers
   const SynthesisState<kSparse>* state_ = nullptr;
-  std::vector<Stake> stakes_;
+  std::vector<RowCost> costs_;
   std::vector<Word> counted_;  // the rows that have stakes
   int farthest_ = 0;
 };

@@ -25,7 +25,7 @@ class MoveFilter {
   MoveFilter(const SynthesisProblem& problem, int64_t& work) : problem_(problem), work_(work) {}
 
   // Finds a state's targets. If they are no further than `endgame`, any move is allowed.
-  void aim(const SynthesisState<kSparse>& state, int endgame) {
+  void find_targets(const SynthesisState<kSparse>& state, int endgame) {
     state_ = &state;
     rows_per_target_ = state.rotations_left() ? 1 : 3;
     targets_.clear();

@@ -6,7 +6,8 @@ namespace ketway {
 namespace {
 
 constexpr Axis kTableauAxes[] = {kX, kZ, kY};
-// In `lighten`: how much less each next rotation counts, and how much a row of the tableau does.
+// In `reduce_weights`: how much less each next rotation counts, and how much a row of the tableau
+// does.
 constexpr float kGaugeFade = 0.83f, kGaugeFloor = 0.15f;
 constexpr int kGaugeRounds = 3;
 std::array<Factor, 2> factors_of(const std::array<Wire, 2>& wires,
@@ -35,7 +36,7 @@ PauliNetwork::PauliNetwork(int width, std::span<const Step> steps)
     for (int side = 0; side < step->size(); ++side) paulis_.multiply(row, factors[side]);
   }
   merge_rotations();
-  lighten();
+  reduce_weights();
   find_followers();
 }
 
@@ -99,7 +100,7 @@ bool PauliNetwork::merge_forwards(int row, std::span<const Factor> pauli) {
 
 // A quarter turn can move between a rotation's angle and the Clifford gate. The same circuits solve
 // both networks, but the lighter rows give the truer picture of how much is left to do.
-void PauliNetwork::lighten() {
+void PauliNetwork::reduce_weights() {
   bool again = true;
   for (int round = 0; round < kGaugeRounds && std::exchange(again, false); ++round) {
     for_each_bit(pending_, [&](int row) {

@@ -52,7 +52,7 @@ class PauliNetwork {
   void conjugate(std::span<const Factor> pauli, bool negative, int after_row);
   void merge_rotations();
   bool merge_forwards(int row, std::span<const Factor> pauli);
-  void lighten();
+  void reduce_weights();
   float weight_change(int row, std::span<const Factor> pauli) const;
   void find_followers();
   void make_ready_rotations(PauliRotationCircuit& out);

@@ -84,10 +84,10 @@ class Portfolio {
         .endgame = 0,
         .permute = true,
         .pair_rotations = options_.prices.rotation == 1,
-        .fading = plain ? 0.5f : 0.3f + 0.5f * random_.fraction(),
+        .discount = plain ? 0.5f : 0.3f + 0.5f * random_.fraction(),
         .tableau_weight = around(0.1f, 3),
-        .haste = around(0.003f, 2),
-        .jitter = around(0.02f, 2),
+        .depth_weight = around(0.003f, 2),
+        .noise = around(0.02f, 2),
         .most_work = options_.work * (is_sure_to_shrink() ? kPersistence : 1),
         .seed = random_.bits(),
     };

@@ -15,13 +15,13 @@ namespace {
 constexpr double kLeeway = 0.15;
 constexpr float kEdgeWeightShare = 0.3f;
 
-struct Offer {
+struct Candidate {
   float score;
   int32_t parent;
   Move move;
 
-  bool operator<(const Offer& other) const {
-    const auto key = [](const Offer& o) {
+  bool operator<(const Candidate& other) const {
+    const auto key = [](const Candidate& o) {
       return std::tie(o.score, o.parent, o.move.wires, o.move.axes, o.move.row);
     };
     return key(*this) < key(other);
@@ -29,42 +29,42 @@ struct Offer {
 };
 
 // The best few of the offers made to it.
-class Shortlist {
+class TopCandidates {
  public:
-  explicit Shortlist(size_t size) : size_(size) { offers_.reserve(2 * size); }
+  explicit TopCandidates(size_t size) : size_(size) { kept_.reserve(2 * size); }
 
-  bool empty() const { return offers_.empty(); }
+  bool empty() const { return kept_.empty(); }
   bool would_take(float score) const { return score < cutoff_; }
 
-  void add(const Offer& offer) {
-    offers_.push_back(offer);
-    if (offers_.size() >= 2 * size_) trim();
+  void add(const Candidate& candidate) {
+    kept_.push_back(candidate);
+    if (kept_.size() >= 2 * size_) trim();
   }
 
-  std::span<const Offer> sorted() {
-    if (offers_.size() > size_) trim();
-    std::sort(offers_.begin(), offers_.end());
-    return offers_;
+  std::span<const Candidate> sorted() {
+    if (kept_.size() > size_) trim();
+    std::sort(kept_.begin(), kept_.end());
+    return kept_;
   }
 
   void clear() {
-    offers_.clear();
+    kept_.clear();
     cutoff_ = INFINITY;
   }
 
  private:
   void trim() {
-    std::nth_element(offers_.begin(), offers_.begin() + size_, offers_.end());
-    cutoff_ = offers_[size_].score;
-    offers_.resize(size_);
+    std::nth_element(kept_.begin(), kept_.begin() + size_, kept_.end());
+    cutoff_ = kept_[size_].score;
+    kept_.resize(size_);
   }
 
   const size_t size_;
-  std::vector<Offer> offers_;
+  std::vector<Candidate> kept_;
   float cutoff_ = INFINITY;
 };
 
-struct Footprint {
+struct BackPointer {
   int previous;
   Move move;
 };
@@ -79,7 +79,7 @@ class Solver {
         random_(options.seed),
         heuristic_(problem, options, work),
         filter_(problem, work),
-        shortlist_(3 * options.beam + 4),
+        candidates_(3 * options.beam + 4),
         beam_(options.beam),
         children_(options.beam) {}
 
@@ -88,7 +88,7 @@ class Solver {
     const int rotations = beam_[0].state.rotations_left();
     bool finished = beam_[0].state.is_finished();
     for (moves_left_ = options_.limit; !finished; --moves_left_) {
-      if (moves_left_ == 0 || live_ == 0 || !is_on_course(rotations)) return std::nullopt;
+      if (moves_left_ == 0 || live_ == 0 || !is_within_budget(rotations)) return std::nullopt;
       finished = step();
     }
     std::vector<Move> moves;
@@ -105,7 +105,7 @@ class Solver {
     float penalty = 0;
   };
 
-  bool is_on_course(int rotations) const {
+  bool is_within_budget(int rotations) const {
     const int width = problem_.network.width();
     const double share =
         kLeeway + 1 - double(beam_[0].state.rotations_left()) / (rotations + width);
@@ -115,14 +115,14 @@ class Solver {
 
   // Returns whether the last footprint is a solution.
   bool step() {
-    shortlist_.clear();
+    candidates_.clear();
     for (int i = 0; i < live_; ++i)
       expand(i, beam_[i].state.rotations_left() ? 0 : options_.endgame);
-    for (int i = 0, stuck = shortlist_.empty() ? live_ : 0; i < stuck; ++i) expand(i, INT32_MAX);
+    for (int i = 0, stuck = candidates_.empty() ? live_ : 0; i < stuck; ++i) expand(i, INT32_MAX);
     live_ = 0;
-    for (const Offer& offer : shortlist_.sorted()) {
+    for (const Candidate& candidate : candidates_.sorted()) {
       Node& child = children_[live_];
-      make(offer, child);
+      make(candidate, child);
       if (child.state.is_finished()) return true;
       if (seen_.insert(child.state.hash()) && ++live_ == options_.beam) break;
     }
@@ -137,7 +137,8 @@ class Solver {
 
   // For moves that are late, or on noisy edges.
   float penalty(const Node& node, Wire a, Wire b) const {
-    return node.penalty + unit(node.state) * options_.haste * float(node.state.start_of(a, b)) +
+    return node.penalty +
+           unit(node.state) * options_.depth_weight * float(node.state.start_of(a, b)) +
            unit(node.state) * kEdgeWeightShare * problem_.steiner.excess_weight(a, b);
   }
 
@@ -145,50 +146,50 @@ class Solver {
     const Node& node = beam_[index];
     const float score = heuristic_.score(node.state);
     if (heuristic_.farthest() > moves_left_) return;
-    filter_.aim(node.state, endgame);
+    filter_.find_targets(node.state, endgame);
     for (const auto [a, b] : filter_.pairs()) {
       const float base = score + penalty(node, a, b);
-      offer_entanglers(index, a, b, base);
-      if (options_.pair_rotations) offer_rotations(index, a, b, base);
+      add_entanglers(index, a, b, base);
+      if (options_.pair_rotations) add_rotations(index, a, b, base);
     }
   }
 
-  void offer(int index, float score, const Move& move) {
-    if (!shortlist_.would_take(score)) return;
-    shortlist_.add(
-        {score + options_.jitter * unit(beam_[index].state) * random_.fraction(), index, move});
+  void add_candidate(int index, float score, const Move& move) {
+    if (!candidates_.would_take(score)) return;
+    candidates_.add(
+        {score + options_.noise * unit(beam_[index].state) * random_.fraction(), index, move});
   }
 
-  void offer_entanglers(int index, Wire a, Wire b, float base) {
+  void add_entanglers(int index, Wire a, Wire b, float base) {
     const EntanglerSet allowed = filter_.allowed(a, b);
     if (!allowed.bits) return;
     const ByAxes changes = heuristic_.changes(a, b);
     for (Axis p : kAxes) {
       for (Axis q : kAxes) {
-        if (allowed.has(p, q)) offer(index, base + changes[p][q], {{a, b}, {p, q}});
+        if (allowed.has(p, q)) add_candidate(index, base + changes[p][q], {{a, b}, {p, q}});
       }
     }
   }
 
-  void offer_rotations(int index, Wire a, Wire b, float base) {
+  void add_rotations(int index, Wire a, Wire b, float base) {
     const SynthesisState<kSparse>& state = beam_[index].state;
     for (int word = 0; word < state.paulis().words(); ++word) {
       const Word on_both =
           state.paulis().on(a)[word].support() & state.paulis().on(b)[word].support();
       for_each_bit(on_both & state.pending()[word], word, [&](int row) {
         const bool is_due = state.blockers(row) == 0 && state.distance(row) == 1;
-        if (is_due) offer(index, base - heuristic_.cost_of(row), {{a, b}, {}, row});
+        if (is_due) add_candidate(index, base - heuristic_.cost_of(row), {{a, b}, {}, row});
       });
     }
   }
 
-  void make(const Offer& offer, Node& child) {
-    const Node& parent = beam_[offer.parent];
+  void make(const Candidate& candidate, Node& child) {
+    const Node& parent = beam_[candidate.parent];
     child.state = parent.state;
-    child.state.make(offer.move);
-    child.penalty = penalty(parent, offer.move.wires[0], offer.move.wires[1]);
+    child.state.make(candidate.move);
+    child.penalty = penalty(parent, candidate.move.wires[0], candidate.move.wires[1]);
     child.trail = int(trail_.size());
-    trail_.push_back({parent.trail, offer.move});
+    trail_.push_back({parent.trail, candidate.move});
     const Paulis& paulis = child.state.paulis();
     work_ += 60 + problem_.network.rows() / 2 + paulis.width() * paulis.words() / 2;
   }
@@ -199,10 +200,10 @@ class Solver {
   Random random_;
   Heuristic<kSparse> heuristic_;
   MoveFilter<kSparse> filter_;
-  Shortlist shortlist_;
+  TopCandidates candidates_;
   std::vector<Node> beam_, children_;
   int live_ = 1, moves_left_ = 0;
-  std::vector<Footprint> trail_;
+  std::vector<BackPointer> trail_;
   HashSet seen_;
 };
 

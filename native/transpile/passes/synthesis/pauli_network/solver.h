@@ -14,10 +14,10 @@ struct SolverOptions {
                  // priority
   bool permute;  // whether wires may end in each other's places
   bool pair_rotations;  // whether a rotation on two wires is one gate
-  float fading;         // how much less a rotation counts for each that must come before it
+  float discount;       // how much less a rotation counts for each that must come before it
   float tableau_weight;
-  float haste;   // how strongly moves on wires that are free early are preferred
-  float jitter;  // the size of the noise in scores
+  float depth_weight;  // how strongly moves on wires that are free early are preferred
+  float noise;         // the size of the noise in scores
   int64_t most_work;
   uint64_t seed;
 };
