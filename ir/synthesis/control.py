@@ -1,4 +1,8 @@
-"""Puts controls on a list of gates, exactly, and on as few of them as it can."""
+"""Puts controls on a list of gates, exactly, and on as few of them as it can.
+
+In U V U†, only V needs the controls, and the search for such pairs is our own. Each gate that is
+left becomes a rotation about Z and a phase in its eigenbasis, which `multi_control` controls.
+"""
 
 from __future__ import annotations
 

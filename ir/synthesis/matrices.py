@@ -1,4 +1,11 @@
-"""From a few gates to their matrix and back, global phase included. Qubit 0 is leftmost."""
+"""From a few gates to their matrix and back, global phase included. Qubit 0 is leftmost.
+
+Unitaries take the quantum Shannon decomposition (Shende, Bullock and Markov, 2006,
+arXiv:quant-ph/0406176): a cosine-sine decomposition splits off one qubit at a time. It goes down to
+one qubit here, without the paper's savings, since the transpiler resynthesises two-qubit blocks.
+States take multiplexed rotations (Möttönen et al., 2005, arXiv:quant-ph/0407010), with all phases
+in one diagonal gate at the end.
+"""
 
 from __future__ import annotations
 
@@ -63,7 +70,7 @@ def parity_weights(values: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def synthesise(unitary: Matrix, wires: Qubits) -> Iterator[Step]:
-    """Gates with this matrix, by the quantum Shannon decomposition (arXiv:quant-ph/0406176)."""
+    """Gates with this matrix, by the quantum Shannon decomposition."""
     if is_diagonal(unitary):
         yield from diagonal_gates(np.angle(unitary.diagonal()), wires)
     elif len(wires) == 1:
@@ -107,7 +114,7 @@ def diagonal_gates(phases: NDArray[np.float64], wires: Qubits) -> Iterator[Step]
 
 
 def preparing_gates(state: Matrix, wires: Qubits) -> list[Step]:
-    """Gates from |0...0> to a state, by multiplexed rotations (arXiv:quant-ph/0407010)."""
+    """Gates from |0...0> to a state, by multiplexed (uniformly controlled) rotations."""
     is_real = bool(wires) and not state.imag.any()
     steps: list[Step] = []
     for level, wire in enumerate(wires):

@@ -1,6 +1,6 @@
-"""Rotations and phases with many controls, exact and with few CX.
+"""Multi-controlled rotations and phases, exact and with few CX.
 
-All wires in `spare` may be in any state, and are left as they were found. With k controls:
+The wires in `spare` are dirty ancillas: in any state, and left as they were. With k controls:
 
 | Gate | No spare wire | One | k - 3 |
 |---|---|---|---|
@@ -8,8 +8,10 @@ All wires in `spare` may be in any state, and are left as they were found. With 
 | X or Z | about 5k² | 12k - 28 | 8k - 12 |
 | any other phase | about 5k² | the same | the same |
 
-These hold from k = 6; fewer controls take Gray codes. The ladder of 8k - 12 is Maslov's
-(arXiv:1508.03273), and the split into halves follows Zindorf and Bose (arXiv:2404.02279).
+These hold from k = 6; fewer controls take a multiplexed rotation in Gray code order (Möttönen et
+al., 2005, arXiv:quant-ph/0407010). The ladder of relative-phase Toffolis is Maslov's (2016,
+arXiv:1508.03273), used here for rotations too. The split into halves follows Zindorf and Bose
+(2024, arXiv:2404.02279). A phase is a rotation, then half that phase on one wire fewer.
 """
 
 from __future__ import annotations

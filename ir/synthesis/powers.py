@@ -1,4 +1,9 @@
-"""Powers of gates that are not plain repeats. Eigenphases are taken in (-π, π]."""
+"""Powers of gates that are not plain repeats, by eigendecomposition.
+
+Eigenphases are taken in (-π, π], and multiplied by the power. For a power that will be controlled,
+the Walsh-Hadamard transform turns them into rotations about products of Z, so that the change of
+basis around those needs no control. Each step is textbook, and no one paper is followed.
+"""
 
 from __future__ import annotations
 

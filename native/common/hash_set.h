@@ -1,4 +1,4 @@
-// A set of well-mixed 64-bit hashes, in one array.
+// A set of well-mixed 64-bit hashes, by open addressing with linear probing.
 #pragma once
 
 #include <algorithm>

@@ -36,8 +36,7 @@ bool CouplingGraph::is_connected() const {
   return std::count(distances_from(0), distances_from(0) + size(), size()) == 0;
 }
 
-// An odd cycle has an edge whose ends are equally far from the first physical qubit of their
-// component.
+// An odd cycle has an edge whose ends are equally far from the first qubit of their component.
 bool CouplingGraph::is_bipartite() const {
   for (PhysicalQubit s = 0; s < size(); ++s) {
     PhysicalQubit root = 0;

@@ -26,8 +26,7 @@ class CouplingGraph {
   const uint16_t* distances_from(PhysicalQubit s) const {
     return &distances_[size_t(s) * (size() + 1)];
   }
-  // Not a real physical qubit. It is at distance 1 from all, for wires that only keep things in
-  // order.
+  // An imaginary qubit at distance 1 from all, for wires that only keep things in order.
   PhysicalQubit hub() const { return size(); }
   bool is_weighted() const { return !edge_weights_.empty(); }
   // What a gate between two neighbours costs, where a usual one costs 1.

@@ -14,10 +14,9 @@ ErrorModel::ErrorModel(std::span<const PhysicalQubit> edges,
     edges_[edges[i] * qubits_.size() + edges[i ^ 1]] = log_infidelities[i / 2];
 }
 
-// A wire waits from its first gate on two wires, since it can stay in |0> until then. The gates are
-// taken last first, so that each is as late as it can be. A wire that turns counts one native gate,
-// and one more for each gate: the exact number varies by chance, and would stall the resynthesis of
-// windows.
+// A wire idles from its first two-qubit gate, since it can stay in |0> until then, and gates are
+// scheduled as late as possible. One-qubit gates count one for each two-qubit gate, plus one if any
+// is not diagonal: the exact number varies by chance, and would stall the resynthesis of windows.
 Usage::Usage(const Circuit& circuit, Prices prices, const Readouts& readouts)
     : wires(circuit.width), interactions(circuit.width) {
   std::vector<int64_t> clocks(circuit.width);

@@ -1,4 +1,4 @@
-// A device's calibration, and how hard a circuit works each qubit and edge. Every figure is a
+// A device's calibration, and how much a circuit uses each qubit and edge. Every figure is a
 // log-infidelity, -log(1 - error), so that figures add up.
 #pragma once
 

@@ -1,6 +1,6 @@
-// Two circuits are equal if one's inverse, followed by the other, does nothing. Each method here
-// shortens that miter by exact rules, and adds what each step could be off by to an error bound.
-// `noise` only steers which steps are taken: whatever its value, the bound holds.
+// Two circuits are equal if their miter, one's inverse and then the other, does nothing. Burgholzer
+// and Wille (2021, arXiv:2004.08420) check that with decision diagrams. Each method here rewrites
+// it instead, and adds what each step could be off by to a bound that holds whatever `noise` is.
 #pragma once
 
 #include <limits>
@@ -12,7 +12,7 @@ namespace ketway::checker {
 inline constexpr double kUnproved = std::numeric_limits<double>::infinity();
 // What floating-point arithmetic may add for each gate.
 inline constexpr double kRounding = 1e-15;
-// Leaving out noise leaves residues. One of up to this many times `noise` holds nothing up.
+// Gates below `noise` are dropped. Two may be commuted at an error of this many times `noise`.
 inline constexpr double kLeeway = 30;
 inline constexpr int kSpare = -1;
 

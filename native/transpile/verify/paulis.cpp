@@ -1,6 +1,7 @@
-// Any circuit is rotations about Pauli operators, each by at most an eighth of a turn, followed by
-// one Clifford gate. A new rotation is added to the latest about the same operator if it commutes
-// with those between; whole quarter turns go into the Clifford gate's tableau.
+// Rotation merging, as Zhang and Chen do for T gates (2019, arXiv:1903.12456), but for any angle
+// and with an error bound. A circuit is rotations about Pauli operators, each by at most an eighth
+// of a turn, then one Clifford gate. A new rotation is added to the latest about the same operator
+// if it commutes with those between; whole quarter turns go into the Clifford gate's tableau.
 #include <algorithm>
 #include <bit>
 #include <list>

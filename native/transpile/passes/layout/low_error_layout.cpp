@@ -1,7 +1,7 @@
-// A routed circuit fits wherever the graph of its gates does, and the places differ only in noise.
-// Wires are lifted off the device, all of them or those around one wire, and put back one at a time
-// by a beam search. Each goes next to its partners, and no further from any other wire than the
-// path of gates between them, which rules out early the loops that cannot close.
+// Moves a routed circuit to the isomorphic subgraph with the least error, as mapomatic does (Nation
+// and Treinish, 2023, arXiv:2209.15512). That lists subgraphs by VF2; our own search takes off all
+// wires, or those around one, and places them again one at a time by beam search. Each goes next to
+// its partners, and no further from any other wire than the path of gates between them.
 #include "transpile/passes/layout/low_error_layout.h"
 
 #include <tuple>
@@ -101,7 +101,7 @@ class LayoutSearch {
     return had_room;
   }
 
-  // The wire with most partners in place, and of those, with some luck, the busiest.
+  // The wire with most partners in place, and of those the busiest, up to a random factor.
   Wire take_next(std::vector<Wire>& lifted, const Layout& qubits) {
     std::tuple<int, float, Wire> best{-1, 0, kNoWire};
     for (Wire w : lifted) {

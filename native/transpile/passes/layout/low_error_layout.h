@@ -4,9 +4,8 @@
 
 namespace ketway {
 
-// A physical qubit for each wire of a routed circuit, such that its gates stay on edges and lose no
-// more than with wire i on physical qubit i. `work` is roughly how many physical qubits may be
-// tried for a wire, in all.
+// A layout for a routed circuit that keeps its gates on edges, with no more log-infidelity than
+// wire i on qubit i has. `work` is roughly how many placements of a wire may be tried.
 Layout find_low_error_layout(const Usage& usage, const ErrorModel& errors, int64_t work,
                              uint64_t seed);
 

@@ -1,8 +1,8 @@
-// Subgraph search by backtracking. Each wire has a set of physical qubits that it may still take:
-// two wires can be no further apart on the device than they are in the circuit. The wire with the
-// fewest choices for the failures it has caused goes next, into the most hemmed-in physical qubit,
-// which leaves the free physical qubits in one piece. The search restarts, with growing cutoff,
-// to escape bad first moves.
+// Subgraph isomorphism: the job of Qiskit's VF2Layout, but by constraint propagation, not by VF2.
+// Each wire has a domain of qubits, since two wires can be no further apart on the device than in
+// the circuit. The next wire has the fewest choices for its failures, after dom/wdeg (Boussemart et
+// al., ECAI 2004). Our own rule puts it on the most hemmed-in qubit, to keep the free ones in one
+// piece. The search restarts with a growing cutoff, to escape bad first moves.
 #include "transpile/passes/layout/perfect_layout.h"
 
 #include <ranges>
@@ -89,7 +89,7 @@ class SubgraphSearch {
  private:
   static int ball(PhysicalQubit centre, int radius) { return centre * kLargestRadius + radius - 1; }
 
-  // A physical qubit needs as many physical qubits within each distance as its wire has wires.
+  // A wire's domain: the qubits that have at least as many others within each distance as it has.
   void add_wire(Wire w, std::span<const BallSizes> room) {
     const BallSizes needed = ball_sizes(nearby_.emplace_back(surroundings(pattern_, w)));
     if (needed[0] == 0) return;

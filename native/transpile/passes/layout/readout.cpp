@@ -1,6 +1,5 @@
-// Readout errors differ tenfold between neighbours, and a step into a spare physical qubit takes
-// two gates. Of the walks of one or two steps, the one that gains most is made, until none gains
-// anything.
+// Our own greedy method. Readout errors differ tenfold between neighbours, and a step into a spare
+// qubit takes two gates. The short walk that gains most is made, until none gains anything.
 #include "transpile/passes/layout/readout.h"
 
 namespace ketway {

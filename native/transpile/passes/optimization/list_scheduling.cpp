@@ -1,6 +1,6 @@
-// List scheduling. Of the gates that commutation allows next, the one that can start first goes,
-// and among equals the one with the longest critical_path of gates after it in the present order.
-// That order then gives the chains for a pass the other way.
+// Textbook list scheduling with critical-path priority, in passes forwards and backwards. Of the
+// gates that commutation allows next, the one that can start first goes, and among equals the one
+// with the longest path after it in the present order. A lane is a wire, as a resource.
 #include "transpile/passes/optimization/list_scheduling.h"
 
 #include <queue>

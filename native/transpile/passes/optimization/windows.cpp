@@ -1,6 +1,7 @@
-// Local search. A window is cut out at random, solved afresh as a Pauli network, and put back if it
-// is no dearer. Results of equal price count too: they change what later windows see. The solver
-// works forwards, so the circuit is inverted now and then.
+// Peephole resynthesis by local search. A random window is synthesised afresh as a Pauli network,
+// and kept if it costs no more: ties change what later windows see. The solver works forwards, so
+// the circuit is inverted now and then. GUOQ (Xu et al., 2025, arXiv:2411.04104) also resynthesises
+// random subcircuits, but from their unitaries; the use of Pauli networks here is our own.
 #include "transpile/passes/optimization/windows.h"
 
 #include "transpile/passes/synthesis/pauli_network/solver.h"
@@ -41,8 +42,7 @@ class WindowSearch {
   }
 
  private:
-  // Exchanges of wires are first taken out of the circuit, so that its steps stay on their physical
-  // qubits.
+  // The final permutation is taken out first, so that the steps stay on their physical qubits.
   void invert() {
     Frames in_place = circuit_.ends;
     for (const Frame& frame : circuit_.ends) in_place[frame.wire] = frame;
@@ -50,7 +50,6 @@ class WindowSearch {
     circuit_.ends = std::move(in_place);
     circuit_ = circuit_.inverse();
     std::swap(starts_, finishes_);
-
     std::swap(options_.free_start, options_.free_end);
     work_ += 2 * int64_t(circuit_.steps.size());
   }
@@ -121,7 +120,6 @@ class WindowSearch {
     const double excess_weight = excess_weight_of(candidate);
     const float saved = float(double(cost_.gates - cost.gates) + excess_weight_ - excess_weight);
     if (saved < 0 || saved < depth_price * float(cost.depth - cost_.depth)) return;
-
     circuit_ = std::move(candidate);
     cost_ = cost;
     excess_weight_ = excess_weight;

@@ -14,7 +14,7 @@ struct ResynthesisOptions {
   int reach = 0;  // how many sizes of window there are above the smallest
 };
 
-// A circuit that does the job of another, if each wire w of that one starts on `starts[w]`.
+// A circuit that is equivalent to another, if each wire w of that one starts on `starts[w]`.
 struct ResynthesizedRun {
   PauliRotationCircuit circuit;
   std::vector<Wire> starts;

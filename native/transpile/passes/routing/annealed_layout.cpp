@@ -1,5 +1,5 @@
-// Grows a layout outwards from one wire, each next wire going where it is closest to its placed
-// partners, then improves it by simulated annealing on the weighted sum of distances.
+// Initial layout by simulated annealing on the weighted sum of distances between partners. The
+// start is our own: it grows from one wire, each next one going closest to its placed partners.
 #include "transpile/passes/routing/annealed_layout.h"
 
 #include <utility>

@@ -1,8 +1,8 @@
-// Beam search, one swap a step, each swap at what it will cost after synthesis.
+// Swap routing by beam search. Moves and lookahead are like SABRE's: swaps for the front layer,
+// judged by the distances of the tasks in it and just behind. The beam and the score are our own.
 //
-// States differ in how far they have come, so each is scored by its expected final price: what it
-// has paid, plus the average price for each task left. For a task near the front, that average is
-// blended with a concave function of its wires' distance, the more so the fewer tasks precede it.
+// Each step adds one swap, at its cost after synthesis. A state scores what it has paid, plus an
+// average for each task left, blended near the front with a concave function of its distance.
 #include "transpile/passes/routing/beam.h"
 
 #include <limits>
@@ -51,7 +51,6 @@ class Beam {
         graph_(graph),
         options_(options),
         random_(options.seed),
-
         states_(options.width),
         children_(options.width),
         marks_(dag.firsts.size()) {
@@ -94,7 +93,7 @@ class Beam {
     std::swap(states_, children_);
   }
 
-  // Offers the swaps that bring the wires of the most urgent tasks closer. A wire that no gate has
+  // Lists the swaps that bring the wires of the most urgent tasks closer. A wire that no gate has
   // touched yet may also start somewhere else instead, next to its partner.
   void propose(int index) {
     const RoutingState& routing = states_[index].routing;
@@ -142,7 +141,7 @@ class Beam {
     });
   }
 
-  // The waiting tasks that are closest to being done and earliest in the circuit.
+  // The tasks of the front layer that are closest to being done and earliest in the circuit.
   std::span<const std::pair<float, int>> most_urgent(const State& state) {
     const RoutingState& routing = state.routing;
     const size_t size = state.idle_steps > kMostIdleSwaps ? 1 : options_.heuristic.front_size;

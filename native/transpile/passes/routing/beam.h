@@ -12,13 +12,12 @@ struct Route {
   float excess_weight = 0;  // see RoutingState
 };
 
-// How the search judges a state. Circuits differ in which heuristic suits them.
+// How the search judges a state. No one setting suits all circuits.
 struct HeuristicOptions {
   float decay;         // how much less a task counts for each that must come before it
   float power;         // a task's price grows as this power of the swaps that it needs
-  float level_weight;  // the distance that one level of the dependency graph is worth in picking
-                       // tasks
-  int front_size;      // how many waiting tasks are worked on
+  float level_weight;  // the distance that a level of the dependency graph is worth
+  int front_size;      // how many tasks of the front layer are worked on
 };
 
 struct BeamOptions {

@@ -1,4 +1,4 @@
-// What the router must do, and in which order.
+// The router's dependency graph (DAG), which knows that diagonal gates commute.
 //
 // A task is a two-qubit gate, or a run of them on one pair. Along each wire the tasks form groups
 // that commute, so a task is ready once all earlier groups are done on both its wires. A fence

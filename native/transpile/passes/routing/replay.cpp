@@ -116,9 +116,9 @@ class Writer {
   std::vector<int> next_on_pair_;
 };
 
-// Token swapping (Miltzow and others, 2016). From a misplaced token, follow each token to a
-// neighbour nearer its home. The walk closes a cycle, which is rotated, or meets a token that is at
-// home, which gives way.
+// Token swapping, by the approximation of Miltzow et al. (2016, arXiv:1602.05150). From a misplaced
+// token, follow each token to a neighbour nearer its home. The walk closes a cycle, which is
+// rotated (a happy swap chain), or meets a token at home, which gives way (an unhappy swap).
 std::vector<Swap> swap_tokens(std::vector<PhysicalQubit> homes, const CouplingGraph& graph) {
   std::vector<Swap> swaps;
   const auto exchange = [&](PhysicalQubit a, PhysicalQubit b) {

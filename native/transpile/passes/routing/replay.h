@@ -4,8 +4,7 @@
 
 namespace ketway {
 
-// A circuit on physical qubits. Its exits give the physical qubit at which each of the original
-// wires ends.
+// A circuit on physical qubits, whose exits say where each original wire ends.
 struct Routed {
   Circuit circuit;
   Layout initial;
@@ -15,8 +14,7 @@ struct Routed {
 Routed replay(const Circuit& circuit, const DependencyGraph& dag, const CouplingGraph& graph,
               const Route& route, bool pinned);
 
-// Appends swaps that bring every wire back to where it began. The circuit has an exit for each
-// physical qubit.
+// Token swapping: appends swaps that undo the exits, of which there is one for each physical qubit.
 Circuit restore_layout(const Circuit& circuit, const CouplingGraph& graph);
 
 }  // namespace ketway

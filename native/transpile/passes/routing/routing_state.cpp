@@ -120,7 +120,7 @@ void RoutingState::advance(Wire w, int position, Changes& changes) {
   if ((cursor.pending ^= bit) == 0) open_group(w, changes);
 }
 
-// Does the tasks in the changes, and those that they lead to.
+// Does the tasks listed in `changes`, and those that they make ready.
 void RoutingState::run_started(Changes& changes) {
   for (size_t i = 0; i < changes.positions.size(); ++i) {
     const int position = changes.positions[i];

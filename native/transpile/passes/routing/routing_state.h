@@ -13,7 +13,8 @@ struct Swap {
   PhysicalQubit from, to;
 };
 
-// A physical qubit without a wire is a spare in |0>, so a swap with it takes only two gates.
+// A physical qubit without a wire is a spare in |0>, so a swap with it takes two gates. A swap that
+// merges with the task before it gives a mirror gate (McKinney et al., 2023, arXiv:2308.03874).
 enum class SwapKind : uint8_t { kPlain, kRelabelling, kIntoSpare, kMerged };
 
 struct SwapCost {
@@ -32,7 +33,7 @@ class RoutingState {
     PhysicalQubit qubit;
   };
 
-  // A task that is ready, but whose wires are apart.
+  // A task of the front layer: it is ready, but its wires are apart.
   struct Waiting {
     int16_t a, b;
     int32_t position;
@@ -45,8 +46,7 @@ class RoutingState {
   };
 
   RoutingState() = default;
-  // Unless the start is pinned, physical qubits that no gate has touched may trade wires for
-  // nothing.
+  // Unless the start is pinned, swaps between qubits that no gate has touched are free.
   RoutingState(const DependencyGraph& dag, const CouplingGraph& graph, const Layout& start,
                bool pinned, Changes& changes);
 

@@ -1,7 +1,7 @@
-// Where a route through a circuit ends is a good place to start a route through its inverse, and
-// either route will do. So each start is refined by going back and forth. The starts
-// halve_successively in rounds: after each, half drop out and the beam widens, so that all rounds
-// take equal work.
+// Layout and routing by SABRE's reverse traversal (Li, Ding and Xie, 2019, arXiv:1809.02573): where
+// a route through a circuit ends is a good start for a route through its inverse. Unlike in SABRE,
+// each traversal is a beam search (beam.cpp), the best in either direction is kept, and trials
+// compete by successive halving: each round drops half of them and doubles the work of the rest.
 #include "transpile/passes/routing/sabre.h"
 
 #include <memory>
@@ -46,7 +46,7 @@ struct Traversal {
   }
 };
 
-// Close-knit circuits like a strongly concave price, and scattered ones a nearly linear one.
+// A strongly concave price suits circuits of local gates, and a nearly linear one scattered gates.
 HeuristicOptions random_heuristic(Random& random, bool scattered) {
   const auto between = [&](float low, float high) {
     return low + (high - low) * random.fraction();
@@ -60,7 +60,7 @@ HeuristicOptions random_heuristic(Random& random, bool scattered) {
   };
 }
 
-// One start on one problem, and the best route that it has led to.
+// One initial layout for one problem, and the best route that it has led to.
 struct LayoutTrial {
   const Problem* problem;
   Random random;
@@ -96,7 +96,7 @@ class SabreRouter {
 
  private:
   bool is_settled() const { return trials_[0].best.route.price == 0; }
-  // Whether the second is close enough to overtake the first in the passes that follow.
+  // Whether the second trial is close enough to overtake the first in later passes.
   bool keeps_runner_up() const {
     return !is_settled() && trials_.size() > 1 &&
            options_.work > kRunnerUpPasses * trials_[0].steps() &&
@@ -105,7 +105,7 @@ class SabreRouter {
 
   void rank() { std::ranges::stable_sort(trials_, {}, &LayoutTrial::score); }
 
-  // Keeping to the written order of gates that commute can keep to a pattern that routes well.
+  // Some trials commute no gates, since the written order may have a pattern that routes well.
   const Problem& problem_for(int index) {
     const int draft = index % int(drafts_.size()), round = index / int(drafts_.size());
     const bool strict = (round + 3 * draft) % kStrictEvery == 3;
@@ -122,7 +122,7 @@ class SabreRouter {
     return *problem;
   }
 
-  // Brings the field up to `size`, each newcomer with a first route.
+  // Adds trials until there are `size`, and routes each new one once.
   void add_trials(int size) {
     const size_t first = trials_.size();
     for (int index = int(first); index < size; ++index) {

@@ -18,7 +18,7 @@ struct Finalist {
   Routed routed;
 };
 
-// Takes circuits that all do the same job, the most promising first. Places them on a graph, adds
+// Takes equivalent circuits (drafts), the most promising first. Places them on a graph, adds
 // the swaps that bring the wires of each gate together, and returns the best one or two results.
 std::vector<Finalist> route(std::span<const Circuit* const> drafts, const CouplingGraph& graph,
                             Prices prices, const RoutingOptions& options);

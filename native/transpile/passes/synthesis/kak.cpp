@@ -1,6 +1,9 @@
-// In the magic basis, products of one-qubit gates are the real rotations SO(4), and rotations about
-// XX, YY and ZZ are diagonal. So U = L D R with L and R real, and U^T U = R^T D^2 R is a symmetric
-// matrix whose real and imaginary parts commute. Jacobi's method on a mix of the two gives R.
+// The KAK (Cartan, or Weyl) decomposition of Kraus and Cirac (2001, arXiv:quant-ph/0011050). In the
+// magic basis, products of one-qubit gates are the real rotations SO(4), and rotations about XX, YY
+// and ZZ are diagonal. So U = L D R with L and R real, and U^T U = R^T D^2 R is symmetric, with
+// real and imaginary parts that commute. Jacobi's method on a mix of the two gives R. The angles
+// are left unsorted, and so not in the Weyl chamber. They take at most three CX gates, as Vatan and
+// Williams showed (2004, arXiv:quant-ph/0308006).
 #include "transpile/passes/synthesis/kak.h"
 
 #include <stdexcept>

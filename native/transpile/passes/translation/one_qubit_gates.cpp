@@ -1,7 +1,6 @@
-// With rz or another free axis, a one-qubit gate is its Euler angles. Without one, each native gate
-// is about an axis on the equator, and a phase is never written: it shifts the axes of the native
-// gates after it. Where a phase must come out, a half turn takes it, since two half turns make any
-// phase.
+// Euler decomposition into native gates. Without rz or another free axis, each native gate is about
+// an axis on the equator, and a phase is a virtual Z (McKay et al., 2017, arXiv:1612.00858): it
+// shifts the axes of later gates. Where it must be written, two half turns make any phase.
 #include "transpile/passes/translation/one_qubit_gates.h"
 
 #include <utility>
@@ -9,7 +8,7 @@
 namespace ketway {
 namespace {
 
-// Of the axis that `t` takes to Z.
+// The longitude of the axis that `t` takes to Z.
 double longitude_of(const SU2& t) { return kQuarter - t.euler().first; }
 
 }  // namespace
@@ -46,7 +45,7 @@ void OneQubitWriter::add_quarter(Wire w) {
   set_.inner == Code::kSx ? add_row(out_, Code::kSx, {w}) : rotate(Code::kRx, w, kQuarter);
 }
 
-// The angles of a turn about the device's axes, found by renaming those to Z and X.
+// The Euler angles of a gate about the device's axes, found by renaming those to Z and X.
 Euler OneQubitWriter::native_angles(const SU2& t) const {
   if (set_.quarters || is_phased()) return t.euler();
   const Vector z = Vector::along(axis_of(set_.outer)), x = Vector::along(axis_of(set_.inner));
@@ -92,8 +91,7 @@ void OneQubitWriter::write_phased(Wire w, bool with_phase) {
   if (set_.quarters && !t.keeps_z()) write_up_to_equator(w);
   // After this half turn, what is left is a rotation about an axis on the equator.
   if (with_phase && !near(t.z, 0)) phased_x(w, kPi, t.is_diagonal() ? 0 : std::atan2(t.y, t.x));
-  // Near a half turn, the rounding error in z would otherwise grow into a phase that is not
-  // written.
+  // Near a half turn, the rounding error in z would grow into a phase that is never written.
   if (with_phase) t.z = 0;
   const Euler e = t.euler();
   if (e.tilt == kPi) phased_x(w, kPi, e.last / 2);

@@ -28,8 +28,7 @@ class OneQubitWriter {
   void flush(Wire w);
   // Leaves only a phase pending.
   void write_up_to_phase(Wire w);
-  // Leaves a one-qubit gate that takes an axis on the equator to Z, and returns that axis's
-  // longitude.
+  // Leaves pending a gate that takes an axis on the equator to Z. Returns that axis's longitude.
   double write_up_to_equator(Wire w);
   void add_quarter(Wire w);
 

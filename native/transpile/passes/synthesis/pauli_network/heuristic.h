@@ -1,4 +1,4 @@
-// Estimates what is left to do from a state, and how each move would change that.
+// Our own estimate of what is left to do from a state, and of how each move would change that.
 //
 // A rotation costs a concave function of its distance, so that finishing one beats nudging several.
 // One that must wait for others counts less, and an average stands in for the rest of its cost. The
@@ -6,8 +6,7 @@
 //
 // One pass over the rows on a pair scores its nine entanglers. The one about P and Q adds the
 // second wire to a row that has a letter other than P on the first alone, and drops the first wire
-// from a row that has P there and a letter other than Q on the second; and likewise the other way
-// round.
+// from a row that has P there and a letter other than Q on the second; and vice versa.
 #pragma once
 
 #include "transpile/passes/synthesis/pauli_network/solver.h"
@@ -33,7 +32,7 @@ class Heuristic {
       weights_.push_back(weight);
   }
 
-  // The other methods then speak of this state.
+  // The other methods then refer to this state.
   float score(const SynthesisState<kSparse>& state) {
     state_ = &state;
     farthest_ = 0;
@@ -171,7 +170,7 @@ class Heuristic {
   std::vector<float> weights_;  // of a rotation, by its blockers
   const SynthesisState<kSparse>* state_ = nullptr;
   std::vector<RowCost> costs_;
-  std::vector<Word> counted_;  // the rows that have stakes
+  std::vector<Word> counted_;  // the rows that have costs
   int farthest_ = 0;
 };
 

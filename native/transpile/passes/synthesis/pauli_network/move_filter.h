@@ -1,4 +1,4 @@
-// Keeps the solver to moves that make headway. Left to its score alone, it stalls wherever helping
+// Our own rule for which moves the solver tries. By its score alone, it stalls wherever helping
 // one row harms several others.
 //
 // While rotations are left, a move must bring one of the nearest ready ones closer. After that it

@@ -1,3 +1,4 @@
+// Merges rotations as Zhang and Chen do for T gates (2019, arXiv:1903.12456), but for any angle.
 #include "transpile/passes/synthesis/pauli_network/network.h"
 
 #include <utility>
@@ -99,7 +100,7 @@ bool PauliNetwork::merge_forwards(int row, std::span<const Factor> pauli) {
 }
 
 // A quarter turn can move between a rotation's angle and the Clifford gate. The same circuits solve
-// both networks, but the lighter rows give the truer picture of how much is left to do.
+// both networks, but rows of lower weight give a truer estimate of what is left to do.
 void PauliNetwork::reduce_weights() {
   bool again = true;
   for (int round = 0; round < kGaugeRounds && std::exchange(again, false); ++round) {

@@ -1,9 +1,8 @@
-// A run of steps as rotations about Pauli operators on any number of wires, then one Clifford gate.
+// A Pauli network: rotations about Pauli operators on any number of wires, then one Clifford gate.
 //
 // Its table has a row for what X, Z and Y of each wire at the end are at the start (the tableau),
-// then a row for each rotation. Making an entangler first conjugates all rows by it. A rotation can
-// be made when its row is down to one wire, and the network is done when the tableau's rows are
-// too.
+// then a row for each rotation. Making an entangler conjugates all rows by it. A rotation can be
+// made when its row is down to one wire, and the network is done when the tableau's rows are too.
 #pragma once
 
 #include "transpile/passes/synthesis/pauli_network/pauli_rotation_circuit.h"

@@ -1,5 +1,5 @@
-// No one setting of the solver suits all circuits, so several are tried with a narrow beam. Those
-// that do best get what work is left, for a wider one.
+// An algorithm portfolio of our own. No one setting of the solver suits all circuits, so several
+// are tried with a narrow beam. Those that do best get what work is left, for a wider one.
 #include "transpile/passes/synthesis/pauli_network/portfolio.h"
 
 #include "common/parallel.h"
@@ -80,7 +80,6 @@ class Portfolio {
     return {
         .limit = limit_,
         .beam = 1,
-
         .endgame = 0,
         .permute = true,
         .pair_rotations = options_.prices.rotation == 1,

@@ -1,5 +1,8 @@
-// Beam search, one move a step. `MoveFilter` says which moves to try, and `Heuristic` scores them.
-// A state that has been seen before is not taken again.
+// Pauli network synthesis: picks two-qubit Clifford gates that bring each rotation down to one
+// wire. The moves are those of Schmitz et al. (2021, arXiv:2103.08602) and PCOAST (Paykin et al.,
+// 2023, arXiv:2305.10966), which TKET's GreedyPauliSimp adapts; Rustiq (Goubault de Brugière and
+// Martiel, 2024, arXiv:2404.03280) is akin. Those are greedy. This is a beam search that also keeps
+// to a coupling graph: `MoveFilter` says which moves to try, and `Heuristic` scores them.
 #include "transpile/passes/synthesis/pauli_network/solver.h"
 
 #include <tuple>
@@ -28,7 +31,7 @@ struct Candidate {
   }
 };
 
-// The best few of the offers made to it.
+// Keeps the best few of the candidates added to it.
 class TopCandidates {
  public:
   explicit TopCandidates(size_t size) : size_(size) { kept_.reserve(2 * size); }
@@ -113,7 +116,7 @@ class Solver {
            double(work_) <= std::min(share, 1.0) * double(options_.most_work);
   }
 
-  // Returns whether the last footprint is a solution.
+  // Returns whether the last back pointer ends a solution.
   bool step() {
     candidates_.clear();
     for (int i = 0; i < live_; ++i)

@@ -10,14 +10,13 @@ namespace ketway {
 struct SolverOptions {
   int limit;  // the most moves that a solution may have
   int beam;
-  int endgame;   // a wire of the tableau that is at most this far from done is not given such
-                 // priority
-  bool permute;  // whether wires may end in each other's places
+  int endgame;          // any move is allowed once a wire of the tableau is this close to done
+  bool permute;         // whether wires may end in each other's places
   bool pair_rotations;  // whether a rotation on two wires is one gate
   float discount;       // how much less a rotation counts for each that must come before it
   float tableau_weight;
   float depth_weight;  // how strongly moves on wires that are free early are preferred
-  float noise;         // the size of the noise in scores
+  float noise;         // the most that is added to a score at random
   int64_t most_work;
   uint64_t seed;
 };

@@ -1,3 +1,5 @@
+// Steiner trees price a row on a coupling graph, as in the CNOT synthesis of Nash, Gheorghiu and
+// Mosca (2020, arXiv:1904.01972). Windows are small, so here every set of wires gets an exact size.
 #include "transpile/passes/synthesis/pauli_network/steiner_table.h"
 
 #include <algorithm>

@@ -30,7 +30,7 @@ class SteinerTable {
   }
 
   // The gates that take a row of this shape to one wire, or to the wire `home` if that bit is set:
-  // one for each edge of the smallest tree that spans it, and one more for each gap in that tree.
+  // one for each edge of its Steiner tree, and one more for each node that the row is not on.
   int distance(Shape shape, Shape home) const {
     return 2 * trees_[shape | home] - 1 - std::popcount(shape);
   }

@@ -1,7 +1,6 @@
-// The steps on each side of the seed are taken in turn. One that cannot pass those already left
-// behind is left behind too. Any other joins the window if it can, or else passes through it if it
-// commutes, or else is left behind. Steps commute here if they have the same axis on each shared
-// wire.
+// Our own way to grow a convex subcircuit. Outwards from the seed, a step that cannot pass those
+// left behind is left behind too. Any other joins the window if it can, or else passes through it
+// if it commutes (has the same axis on each shared wire), or else is left behind.
 #include "transpile/passes/synthesis/pauli_network/window.h"
 
 namespace ketway {
