@@ -1,6 +1,5 @@
-// Random numbers from a counter and the mixing function of SplitMix64 (Steele, Lea and Flood,
-// OOPSLA 2014). The standard library's distributions differ between platforms, and results must
-// not.
+// A counter through the mixing function of SplitMix64 (Steele, Lea and Flood, OOPSLA 2014). The
+// standard library's distributions differ between platforms, and results must not.
 #pragma once
 
 #include <cstddef>

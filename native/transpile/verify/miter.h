@@ -12,8 +12,8 @@ namespace ketway::checker {
 inline constexpr double kUnproved = std::numeric_limits<double>::infinity();
 // What floating-point arithmetic may add for each gate.
 inline constexpr double kRounding = 1e-15;
-// Gates below `noise` are dropped. Two may be commuted at an error of this many times `noise`.
-inline constexpr double kLeeway = 30;
+// Tuned: higher gives more gates that cancel, at the cost of a looser bound.
+inline constexpr double kLeeway = 30;  // the error allowed in commuting gates, in units of `noise`
 inline constexpr int kSpare = -1;
 
 // What the miter may do: move wires, and change phases that cannot show.

@@ -11,8 +11,10 @@
 namespace ketway {
 namespace {
 
-// The work is for about this many searches of all the wires.
-constexpr int kSearches = 4;
+// Tuned: higher gives more searches, at the cost of narrower beams.
+constexpr int kSearches = 4;  // of all the wires, roughly
+// Tuned: higher gives more local repairs, at the cost of searches of all the wires.
+constexpr int kWholeEvery = 3;
 constexpr int kFar = INT16_MAX;
 
 struct State {
@@ -67,7 +69,7 @@ class LayoutSearch {
   Layout run() {
     const bool is_exact = place_again(used_);
     for (size_t search = 1; !is_exact && work_left_ > 0 && search < 2 * used_.size(); ++search)
-      place_again(search % 3 == 0 ? used_ : some_wires());
+      place_again(search % kWholeEvery == 0 ? used_ : some_wires());
     return completed();
   }
 

@@ -14,8 +14,14 @@
 namespace ketway {
 namespace {
 
-// Wires further apart than this put no constraint on each other.
-constexpr int kLargestRadius = 10;
+// Tuned: higher gives earlier pruning and tighter packing, at the cost of time for each step.
+constexpr int kLargestRadius = 10, kRoomRadius = 4;
+// Tuned: higher gives more varied restarts, at the cost of following the heuristics.
+constexpr float kWireNoise = 0.1f, kQubitNoise = 0.5f;
+// Tuned: higher gives priority to wires that have failed, at the cost of those with few choices.
+constexpr float kFailureWeight = 0.02f;
+// Tuned: higher gives more restarts, at the cost of long searches.
+constexpr int kCutoffDivisor = 16;
 
 // Rows of sets of physical qubits.
 class QubitSets {
@@ -76,7 +82,7 @@ class SubgraphSearch {
   }
 
   std::optional<Layout> run(int64_t steps) {
-    for (int64_t cutoff = 2 * open_.size() + 1; steps > 0; cutoff += cutoff / 16 + 1) {
+    for (int64_t cutoff = 2 * open_.size() + 1; steps > 0; cutoff += cutoff / kCutoffDivisor + 1) {
       steps_left_ = cutoff;
       if (search(int(open_.size()))) return with_idle_wires();
       if (steps_left_ > 0) break;  // every possibility has been tried
@@ -126,7 +132,7 @@ class SubgraphSearch {
     for (int i = 0; i < left; ++i) {
       const Wire w = open_[i];
       if (any_near && anchors_[w] == 0) continue;
-      const float slack = std::max(0.0f, float(choices(w) - 1)) + 0.1f * random_.fraction();
+      const float slack = std::max(0.0f, float(choices(w) - 1)) + kWireNoise * random_.fraction();
       const float key = slack * slack / (failures_[w] * float(pattern_.neighbours(w).size()));
       best = std::min(
           best,
@@ -139,8 +145,8 @@ class SubgraphSearch {
     std::vector<std::pair<float, PhysicalQubit>> ranked;
     for (int word = 0; word < int(free_.size()); ++word) {
       for_each_bit(domains_[w][word] & free_[word], word, [&](PhysicalQubit s) {
-        ranked.emplace_back(float(room_around(s, kNoQubit, 4)) * (1 + 0.5f * random_.fraction()),
-                            s);
+        const float room = float(room_around(s, kNoQubit, kRoomRadius));
+        ranked.emplace_back(room * (1 + kQubitNoise * random_.fraction()), s);
       });
     }
     std::ranges::sort(ranked);
@@ -170,7 +176,7 @@ class SubgraphSearch {
       undo_.insert(undo_.end(), domain.begin(), domain.end());
       for (size_t i = 0; i < domain.size(); ++i) domain[i] &= within[i];
       if (!possible || choices(other) > 0) continue;
-      failures_[other] += 0.02f;
+      failures_[other] += kFailureWeight;
       possible = false;
     }
     return possible;

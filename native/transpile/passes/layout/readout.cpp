@@ -5,6 +5,7 @@
 namespace ketway {
 namespace {
 
+// Tuned: higher gives more readouts within reach, at the cost of time.
 constexpr size_t kLongestWalk = 2;
 
 struct Walk {

@@ -10,10 +10,21 @@
 namespace ketway {
 namespace {
 
-// The chance that a window is one size larger, and how much wider its beam then is.
-constexpr float kLargerChance = 0.25f, kBeamStep = 2.2f;
-// A result that is 1% deeper must save this many per cent of the gates.
-constexpr float kDepthPrice = 0.06f;
+// Tuned: higher gives larger windows, at the cost of fewer windows.
+constexpr float kLargerChance = 0.25f, kGatesPerWire = 2.3f, kGatesPerWireStep = 0.5f;
+// Tuned: higher gives better solutions for each window, at the cost of fewer windows.
+constexpr float kBeam = 1.3f, kBeamStep = 2.2f;
+// Tuned: higher gives more ways to finish a tableau, at the cost of time.
+constexpr int kEndgame = 6;
+// Tuned: higher gives more weight to later rotations, at the cost of those that are ready.
+constexpr float kDiscount = 0.62f;
+// Tuned: higher gives a cheaper final Clifford gate, at the cost of dearer rotations.
+constexpr float kLeastTableauWeight = 0.08f, kTableauWeightSpread = 0.17f;
+// Tuned: higher gives more varied solutions, at the cost of following the score.
+constexpr float kNoise = 0.14f;
+// Tuned: higher gives shallower circuits, at the cost of gates.
+constexpr float kDepthWeight = 0.01f, kDepthPrice = 0.06f;  // in the solver; in accepting
+// Tuned: higher gives less time spent inverting, at the cost of rarer changes of direction.
 constexpr int kWindowsPerSweep = 16;
 
 class WindowSearch {
@@ -66,7 +77,8 @@ class WindowSearch {
     int size = 0;
     while (size < options_.reach && random_.fraction() < kLargerChance) ++size;
     const int most_wires = 3 + size + random_.below(3);
-    const float gates_per_wire = 2.3f + 0.5f * float(size) + 2 * random_.fraction();
+    const float gates_per_wire =
+        kGatesPerWire + kGatesPerWireStep * float(size) + 2 * random_.fraction();
     const Window window(
         circuit_, pick_gate(),
         {options_.prices, most_wires, int(gates_per_wire * float(most_wires)), &random_});
@@ -82,18 +94,18 @@ class WindowSearch {
     const bool needs_homes = options_.graph || !options_.free_end;
     const SteinerTable steiner =
         needs_homes ? SteinerTable(options_.graph, window.wires()) : SteinerTable(width);
-    float beam = 1.3f;
+    float beam = kBeam;
     for (int i = 0; i < size; ++i) beam *= kBeamStep;
     const SolverOptions solver{
         .limit = window.gates(),
         .beam = int(beam + random_.fraction()),
-        .endgame = 6,
+        .endgame = kEndgame,
         .permute = options_.free_end && (!options_.graph || window.is_last()),
         .pair_rotations = options_.prices.rotation == 1,
-        .discount = 0.62f,
-        .tableau_weight = 0.08f + 0.17f * random_.fraction(),
-        .depth_weight = 0.01f,
-        .noise = 0.14f,
+        .discount = kDiscount,
+        .tableau_weight = kLeastTableauWeight + kTableauWeightSpread * random_.fraction(),
+        .depth_weight = kDepthWeight,
+        .noise = kNoise,
         .most_work = INT64_MAX,
         .seed = random_.bits(),
     };

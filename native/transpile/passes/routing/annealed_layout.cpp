@@ -7,8 +7,11 @@
 namespace ketway {
 namespace {
 
-// The first temperature, as a share of the weight of a wire's interactions.
-constexpr float kTemperature = 0.4f;
+// Tuned: higher gives more escapes from local minima, at the cost of sweeps spent settling.
+constexpr float kTemperature = 0.4f;  // at first, as a share of a wire's interaction weight
+// Tuned: higher gives more central layouts, at the cost of variety among trials.
+constexpr int kCentresTried = 6;
+
 struct Interaction {
   Wire partner;
   float weight;
@@ -71,7 +74,7 @@ class Annealer {
   // The most central of a few physical qubits.
   PhysicalQubit pick_centre() {
     std::pair<int, PhysicalQubit> best{graph_.size() * graph_.size(), 0};
-    for (int i = 0; i < 6; ++i) {
+    for (int i = 0; i < kCentresTried; ++i) {
       const PhysicalQubit s = random_.below(graph_.size());
       int total = 0;
       for (PhysicalQubit t = 0; t < graph_.size(); ++t) total += graph_.distance(s, t);
@@ -116,9 +119,8 @@ class Annealer {
     place(w, to);
     place(other, from);
     const float chance = random_.fraction();
-    if (weighted_distance(w, to) + weighted_distance(other, from) - before <=
-        2 * temperature * chance * chance)
-      return;
+    const float after = weighted_distance(w, to) + weighted_distance(other, from);
+    if (after - before <= 2 * temperature * chance * chance) return;
     place(other, to);
     place(w, from);
   }

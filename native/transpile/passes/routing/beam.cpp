@@ -14,15 +14,18 @@
 namespace ketway {
 namespace {
 
-// A task with more than this many before it is not near the front.
-constexpr int kHorizon = 5;
-// The price of a task whose wires are one swap apart.
-constexpr float kOneSwap = 2.8f;
-// The average is overstated, more so near the front, which favours states that get tasks done.
-constexpr float kFarMarkup = 1.12f, kNearMarkup = 1.22f;
-constexpr float kDepthWeight = 0.007f, kNoise = 0.05f;
-// After this many swaps that finish no task, only the nearest task is worked on.
-constexpr int kMostIdleSwaps = 12;
+// Tuned: higher gives a longer lookahead, at the cost of time.
+constexpr int kHorizon = 5;  // the most tasks that may come before one that is looked at
+// Tuned: higher gives more weight to swaps still needed, at the cost of those already made.
+constexpr float kOneSwap = 2.8f;  // the price of a task whose wires are one swap apart
+// Tuned: higher gives priority to states with more tasks done, at the cost of cheaper ones.
+constexpr float kFarMarkup = 1.12f, kNearMarkup = 1.22f;  // on the average price of a task
+// Tuned: higher gives shallower circuits, at the cost of gates.
+constexpr float kDepthWeight = 0.007f;
+// Tuned: higher gives more varied routes, at the cost of following the score.
+constexpr float kNoise = 0.05f;
+// Tuned: higher gives a freer search, at the cost of longer stalls.
+constexpr int kMostIdleSwaps = 12;  // that finish no task; then only the nearest is worked on
 
 struct State {
   RoutingState routing;

@@ -12,21 +12,31 @@
 namespace ketway {
 namespace {
 
-constexpr int kLeastSweeps = 25;
-constexpr int kPassesPerRound = 2;
-constexpr int kMostTrials = 128;
-// One start in this many keeps to the written order of the gates.
-constexpr int kStrictEvery = 4;
-// What a layer of depth is worth, in gates.
-constexpr float kDepthShare = 0.1f;
-constexpr int kWidestBeam = 2048;
-constexpr int64_t kMostSweeps = 2000;
-// The runner-up is kept if the work allows this many passes, and it costs at most this share.
-constexpr int kRunnerUpPasses = 16;
-constexpr float kRunnerUpRatio = 1.1f;
 constexpr int kFinalists = 2;
-// For `anneal_layout`, in turn.
-constexpr float kLayoutDecays[] = {0.95f, 0.8f, 0.99f, 0.9f, 1};
+// Tuned: higher gives better annealed layouts, at the cost of time.
+constexpr int64_t kLeastSweeps = 25, kMostSweeps = 2000, kSweepsPerWork = 3;
+// Tuned: higher gives more refined layouts, at the cost of fewer trials and narrower beams.
+constexpr int kPassesPerRound = 2;
+// Tuned: higher gives fewer gates where much work is allowed, at the cost of time and memory.
+constexpr int kMostTrials = 128, kWidestBeam = 2048;
+// Tuned: higher gives more trials that commute gates, at the cost of trials in written order.
+constexpr int kStrictEvery = 4;
+// Tuned: higher gives shallower circuits, at the cost of gates.
+constexpr float kDepthShare = 0.1f;  // what a layer of depth is worth, in gates
+// Tuned: higher gives less time on second routes, at the cost of some that would win.
+constexpr int kRunnerUpPasses = 16;
+// Tuned: higher gives more second routes a chance to win, at the cost of time.
+constexpr float kRunnerUpRatio = 1.1f;
+// Tuned: higher gives layouts that suit late gates, at the cost of early ones.
+constexpr float kLayoutDecays[] = {0.95f, 0.8f, 0.99f, 0.9f, 1};  // taken in turn
+// Tuned: higher gives more weight to the lookahead, at the cost of the front layer.
+constexpr float kDecays[] = {0.36f, 0.56f};  // this and those below are ranges to draw from
+// Tuned: higher gives more pull on distant pairs, at the cost of finishing near ones.
+constexpr float kLinearPowers[] = {0.8f, 1.1f}, kConcavePowers[] = {0.23f, 0.53f};
+// Tuned: higher gives priority to early tasks, at the cost of near ones.
+constexpr float kRootLevelWeights[] = {0.15f, 1.2f};
+// Tuned: higher gives more swaps to choose from, at the cost of time.
+constexpr int kLeastFront = 2, kMostFront = 4;
 
 // A draft, ready to be routed in either direction.
 struct Problem {
@@ -48,15 +58,15 @@ struct Traversal {
 
 // A strongly concave price suits circuits of local gates, and a nearly linear one scattered gates.
 HeuristicOptions random_heuristic(Random& random, bool scattered) {
-  const auto between = [&](float low, float high) {
-    return low + (high - low) * random.fraction();
+  const auto within = [&](const float* ends) {
+    return ends[0] + (ends[1] - ends[0]) * random.fraction();
   };
-  const float root = between(0.15f, 1.2f);
+  const float root = within(kRootLevelWeights);
   return {
-      .decay = between(0.36f, 0.56f),
-      .power = scattered ? between(0.8f, 1.1f) : between(0.23f, 0.53f),
+      .decay = within(kDecays),
+      .power = within(scattered ? kLinearPowers : kConcavePowers),
       .level_weight = root * root,
-      .front_size = random.between(2, 4),
+      .front_size = random.between(kLeastFront, kMostFront),
   };
 }
 
@@ -108,7 +118,7 @@ class SabreRouter {
   // Some trials commute no gates, since the written order may have a pattern that routes well.
   const Problem& problem_for(int index) {
     const int draft = index % int(drafts_.size()), round = index / int(drafts_.size());
-    const bool strict = (round + 3 * draft) % kStrictEvery == 3;
+    const bool strict = (round + 3 * draft) % kStrictEvery == kStrictEvery - 1;
     std::unique_ptr<Problem>& problem = problems_[2 * draft + strict];
     if (problem) return *problem;
     problem = std::make_unique<Problem>(
@@ -143,8 +153,9 @@ class SabreRouter {
   }
 
   int sweeps(const DependencyGraph& dag) const {
-    const int64_t share = 3 * options_.work / int64_t(trials_.size() * (dag.hub() + 1));
-    return kLeastSweeps + int(std::min(share, kMostSweeps));
+    const int64_t share =
+        kSweepsPerWork * options_.work / int64_t(trials_.size() * (dag.hub() + 1));
+    return int(kLeastSweeps + std::min(share, kMostSweeps));
   }
 
   Traversal traverse(LayoutTrial& trial, const Layout& start, bool backwards, int64_t width) const {

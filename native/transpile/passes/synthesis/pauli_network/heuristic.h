@@ -69,18 +69,27 @@ class Heuristic {
   }
 
  private:
-  static constexpr float kAverageRotation = 3.4f, kLeastWeight = 0.03f, kInverseWeight = 0.5f;
+  // Tuned: higher gives priority to states with fewer rotations left, at the cost of cheaper ones.
+  static constexpr float kAverageRotation = 3.4f;
+  // Tuned: higher gives more pull on distant rotations, at the cost of finishing near ones.
+  static constexpr float kCostScale = 1.94f, kCostPower = 0.6f;
+  // Tuned: higher gives priority to finishing a row, at the cost of shortening several.
+  static constexpr float kRotationOffset = 0.16f, kTableauOffset = -0.3f;
+  // Tuned: higher gives faster scores, at the cost of a shorter lookahead.
+  static constexpr float kLeastWeight = 0.03f;
+  // Tuned: higher gives more weight to the inverse tableau, at the cost of the other rows.
+  static constexpr float kInverseWeight = 0.5f;
   // The inverse tableau's rows are read from one word of the table, which limits the width.
   static constexpr int kWidestInverse = kWordBits / 2;
 
   static inline const std::array<float, 256> kRotationCosts = [] {
     std::array<float, 256> costs{};
     for (size_t d = 1; d < costs.size(); ++d)
-      costs[d] = 0.16f + 1.94f * std::pow(float(d + 1), 0.6f);
+      costs[d] = kRotationOffset + kCostScale * std::pow(float(d + 1), kCostPower);
     return costs;
   }();
 
-  static float tableau_cost(int distance) { return distance > 0 ? float(distance) - 0.3f : 0; }
+  static float tableau_cost(int gates) { return gates > 0 ? float(gates) + kTableauOffset : 0; }
 
   float row_cost(int row, int distance) const {
     if (row < first_rotation_) return tableau_cost(distance);

@@ -75,6 +75,7 @@ class MoveFilter {
   }
 
  private:
+  // Tuned: higher gives more moves to choose from, at the cost of time.
   static constexpr size_t kPairsForRotations = 24, kPairsForTableau = 200;
 
   struct Target {

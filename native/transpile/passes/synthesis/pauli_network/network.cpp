@@ -7,10 +7,11 @@ namespace ketway {
 namespace {
 
 constexpr Axis kTableauAxes[] = {kX, kZ, kY};
-// In `reduce_weights`: how much less each next rotation counts, and how much a row of the tableau
-// does.
-constexpr float kGaugeFade = 0.83f, kGaugeFloor = 0.15f;
-constexpr int kGaugeRounds = 3;
+// Tuned: higher gives distant rows more say in `reduce_weights`, at the cost of near ones.
+constexpr float kRotationDiscount = 0.83f, kTableauWeight = 0.15f;
+// Tuned: higher gives rows of lower weight, at the cost of time.
+constexpr int kReductionRounds = 3;
+
 std::array<Factor, 2> factors_of(const std::array<Wire, 2>& wires,
                                  const std::array<Axis, 2>& axes) {
   return {{{wires[0], axes[0]}, {wires[1], axes[1]}}};
@@ -103,7 +104,7 @@ bool PauliNetwork::merge_forwards(int row, std::span<const Factor> pauli) {
 // both networks, but rows of lower weight give a truer estimate of what is left to do.
 void PauliNetwork::reduce_weights() {
   bool again = true;
-  for (int round = 0; round < kGaugeRounds && std::exchange(again, false); ++round) {
+  for (int round = 0; round < kReductionRounds && std::exchange(again, false); ++round) {
     for_each_bit(pending_, [&](int row) {
       if (rotation(row).symbol != kNoSymbol) return;
       paulis_.get(row, factors_);
@@ -130,9 +131,9 @@ float PauliNetwork::weight_change(int row, std::span<const Factor> pauli) const 
       }
       return float(sum);
     };
-    total += kGaugeFloor * change(changed & ~bits_from(first_rotation(), word));
+    total += kTableauWeight * change(changed & ~bits_from(first_rotation(), word));
     for (Word rows = changed & pending_[word]; rows && importance > 0.02f; rows &= rows - 1) {
-      total += (importance *= kGaugeFade) * change(rows & -rows);
+      total += (importance *= kRotationDiscount) * change(rows & -rows);
     }
   }
   return total;

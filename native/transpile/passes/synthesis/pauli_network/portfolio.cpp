@@ -10,15 +10,20 @@
 namespace ketway {
 namespace {
 
-// A narrow beam may take this share of the present gates, since a wider one may do better.
-constexpr float kSlack = 1.3f;
-// One tries settings, and the others widen the beam. They take equal work.
+// Tuned: higher gives more networks a chance to shrink, at the cost of time on those that do not.
+constexpr float kSlack = 1.3f, kPromising = 1.05f;  // as shares of the present gates
+// Tuned: higher gives more stages of widening the beam, at the cost of work for each.
 constexpr int kRounds = 3;
-// The work allowed is this many times greater for a network that is sure to shrink.
-constexpr int kPersistence = 16;
-constexpr int kWidestBeam = 512;
-// With more rotations than this for each gate, there is hardly a gate that could be spared.
-constexpr int kMostRotationsPerGate = 3;
+// Tuned: higher gives fewer gates on large networks, at the cost of time.
+constexpr int kExtraWork = 16, kWidestBeam = 512, kMostSettings = 32, kMostRotationsPerGate = 3;
+// Tuned: higher gives more weight to later rotations, at the cost of those that are ready.
+constexpr float kDiscount = 0.5f, kLeastDiscount = 0.3f, kDiscountSpread = 0.5f;
+// Tuned: higher gives a cheaper final Clifford gate, at the cost of dearer rotations.
+constexpr float kTableauWeight = 0.1f;
+// Tuned: higher gives shallower circuits, at the cost of gates.
+constexpr float kDepthWeight = 0.003f;
+// Tuned: higher gives more varied solutions, at the cost of following the score.
+constexpr float kNoise = 0.02f;
 
 constexpr size_t kUnsolved = SIZE_MAX;
 
@@ -51,7 +56,7 @@ class Portfolio {
     add_trials(2);
     if (trials_[0].size == kUnsolved) return std::nullopt;
     const int64_t each = trials_[0].work + 1, share = options_.work / kRounds;
-    add_trials(int(std::min<int64_t>(share / each, 32)) / 2 * 2 - 2);
+    add_trials(int(std::min<int64_t>(share / each, kMostSettings)) / 2 * 2 - 2);
     for (int round = 1; round < kRounds && is_promising(); ++round) {
       const size_t count =
           round + 1 < kRounds ? std::clamp<size_t>(trials_.size() / 8 * 2, 2, 8) : 2;
@@ -68,7 +73,7 @@ class Portfolio {
     return needed < limit_;
   }
 
-  bool is_promising() const { return kSlack * float(trials_[0].size) < 1.05f * float(limit_); }
+  bool is_promising() const { return kSlack * float(trials_[0].size) < kPromising * float(limit_); }
 
   SolverOptions new_setting() {
     const bool plain = trials_.empty();
@@ -83,11 +88,11 @@ class Portfolio {
         .endgame = 0,
         .permute = true,
         .pair_rotations = options_.prices.rotation == 1,
-        .discount = plain ? 0.5f : 0.3f + 0.5f * random_.fraction(),
-        .tableau_weight = around(0.1f, 3),
-        .depth_weight = around(0.003f, 2),
-        .noise = around(0.02f, 2),
-        .most_work = options_.work * (is_sure_to_shrink() ? kPersistence : 1),
+        .discount = plain ? kDiscount : kLeastDiscount + kDiscountSpread * random_.fraction(),
+        .tableau_weight = around(kTableauWeight, 3),
+        .depth_weight = around(kDepthWeight, 2),
+        .noise = around(kNoise, 2),
+        .most_work = options_.work * (is_sure_to_shrink() ? kExtraWork : 1),
         .seed = random_.bits(),
     };
   }
@@ -138,7 +143,7 @@ std::optional<PauliRotationCircuit> synthesize_pauli_network(const PauliRotation
   if (gates < width || int(circuit.steps.size()) - gates > kMostRotationsPerGate * gates)
     return std::nullopt;
   const int rotations = int(circuit.steps.size()) - gates;
-  if (int64_t{rotations} * words_for(rotations) * width > kPersistence * options.work / 4)
+  if (int64_t{rotations} * words_for(rotations) * width > kExtraWork * options.work / 4)
     return std::nullopt;
   const SteinerTable steiner(width);
   const Window window(circuit, wires);

@@ -14,8 +14,9 @@
 namespace ketway {
 namespace {
 
-// The share of its moves and work that a search may use beyond its share of rotations made.
-constexpr double kLeeway = 0.15;
+// Tuned: higher gives slow starts more time to recover, at the cost of work on lost causes.
+constexpr double kLeeway = 0.15;  // the share of moves and work allowed beyond that of rotations
+// Tuned: higher gives gates on better edges, at the cost of more gates.
 constexpr float kEdgeWeightShare = 0.3f;
 
 struct Candidate {

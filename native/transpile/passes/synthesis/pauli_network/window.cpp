@@ -5,8 +5,8 @@
 
 namespace ketway {
 namespace {
-// The chance that a gate to a new wire brings that wire in.
-constexpr float kGrowth = 0.75f;
+// Tuned: higher gives wider windows, at the cost of their depth.
+constexpr float kGrowth = 0.75f;  // the chance that a gate to a new wire brings that wire in
 }  // namespace
 
 Window::Window(const PauliRotationCircuit& circuit, std::span<const Wire> wires)
