@@ -5,12 +5,13 @@ SEEDS ?= 0:4
 
 BIN := .venv/bin
 NATIVE := $(shell find native -name '*.cpp' -o -name '*.h')
+CXX_SOURCES := $(NATIVE) $(shell find tests -name '*.cpp')
 BUILD_INPUTS := .venv/.tools pyproject.toml CMakeLists.txt $(NATIVE)
 DEV := .venv/.dev-werror-$(WERROR)
 INSTALL := PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m pip install --quiet --no-build-isolation \
 	--config-settings=cmake.define.KETWAY_WERROR=$(WERROR) --editable
 
-.PHONY: demo setup test fuzz lint format clean
+.PHONY: demo setup test sanitize lint format clean
 
 demo: .venv/.built
 	$(BIN)/ketway transpile examples/adder.qasm --device heavy-hex -o build/adder.qasm
@@ -21,19 +22,19 @@ setup: $(DEV)
 test: setup
 	$(BIN)/pytest -q --numprocesses logical --maxprocesses 4 --dist worksteal
 
-fuzz: setup
+sanitize: setup
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python tests/fuzz/sanitize.py --seeds $(SEEDS)
 
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/clang-format --dry-run --Werror $(NATIVE)
+	$(BIN)/clang-format --dry-run --Werror $(CXX_SOURCES)
 	$(BIN)/mypy --strict -p ketway
 	$(BIN)/lint-imports --no-cache
 
 format: setup
 	$(BIN)/ruff format .
-	$(BIN)/clang-format -i $(NATIVE)
+	$(BIN)/clang-format -i $(CXX_SOURCES)
 
 clean:
 	rm -rf .venv build dist
