@@ -1,8 +1,8 @@
 """Lists the constants that were found by experiment, or measures other values for one of them.
 
 In C++ such a constant has `// Tuned: higher gives X, at the cost of Y.` above it, and in Python a
-docstring that starts with `Tuned:`. NAME is FILE:NAME where several files have it. It may also be a
-number of the chosen effort in transpile/presets.py: PASS.KEYWORD, or a name that is set by `at`.
+docstring that starts with `Tuned:`. NAME is FILE:NAME where several files have it. It may also be
+one of the chosen effort's amounts in transpile/presets.py, such as `window_work`.
 
 Values are set in a temporary copy of the project, and one in C++ needs CMake and nanobind. A figure
 is the geometric mean, over circuits and seeds, of the ratio to what the present value gives.
@@ -105,28 +105,9 @@ def tuned_constants(root: Path) -> Iterator[Constant]:
             yield from find(path.relative_to(root), path.read_text(encoding="utf-8"))
 
 
-def preset_keyword(root: Path, name: str, effort: int) -> Constant:
-    """For PASS.KEYWORD, the last `PASS.using(KEYWORD=...)` in the effort's function."""
-    pass_name, keyword = name.rsplit(".", 1)
-    text = (root / PRESETS).read_text(encoding="utf-8")
-    found = [
-        python_constant(PRESETS, text, name, argument.value)
-        for function in ast.parse(text).body
-        if isinstance(function, ast.FunctionDef) and function.name == f"_effort_{effort}"
-        for call in ast.walk(function)
-        if isinstance(call, ast.Call)
-        and f".{ast.unparse(call.func)}".endswith(f".{pass_name}.using")
-        for argument in call.keywords
-        if argument.arg == keyword
-    ]
-    if not found:
-        raise TuningError(f"_effort_{effort} in {PRESETS} has no {pass_name}.using({keyword}=...)")
-    return max(found, key=lambda constant: constant.start)
-
-
 def preset_amounts(root: Path, effort: int) -> Iterator[Constant]:
     """The effort's number in each `NAME = at(first, second, third)`."""
-    text = (root / PRESETS).read_text(encoding="utf-8") if (root / PRESETS).exists() else ""
+    text = (root / PRESETS).read_text(encoding="utf-8")
     for node in ast.walk(ast.parse(text)):
         match node:
             case ast.Assign([ast.Name(name)], ast.Call(ast.Name("at"), amounts)) if effort > 0:
@@ -135,8 +116,6 @@ def preset_amounts(root: Path, effort: int) -> Iterator[Constant]:
 
 def find_constant(root: Path, address: str, effort: int) -> Constant:
     file, _, name = address.rpartition(":")
-    if "." in name:
-        return preset_keyword(root, name, effort)
     constants = [*tuned_constants(root), *preset_amounts(root, effort)]
     found = [c for c in constants if c.name == name and c.file.match(file or "*")]
     if not found:
@@ -294,7 +273,7 @@ def main() -> None:
     parser.add_argument(
         "folder", type=Path, nargs="?", help="searched at any depth for .qasm files"
     )
-    parser.add_argument("name", nargs="?", help="NAME, FILE:NAME or PASS.KEYWORD")
+    parser.add_argument("name", nargs="?", help="NAME or FILE:NAME")
     parser.add_argument("values", nargs="*", help="numbers, or '{1, 2}' for an array")
     parser.add_argument("--effort", type=int, default=2, choices=range(4))
     parser.add_argument("--devices", nargs="+", default=["heavy-hex", "square", "full"])

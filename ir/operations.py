@@ -17,6 +17,7 @@ from ketway.ir.classical import Angle, Bit, Expr, Value, Variable
 from ketway.ir.errors import SourceLocation
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Gate, Matrix
+from ketway.ir.time_units import Unit
 
 Qubits = tuple[int, ...]
 
@@ -56,7 +57,7 @@ class Barrier(_Placed):
 @dataclass(frozen=True, slots=True)
 class Duration:
     value: float
-    unit: Literal["dt", "ns", "us", "ms", "s"]
+    unit: Unit
 
 
 @dataclass(frozen=True, slots=True)

@@ -27,16 +27,8 @@ ROUNDS = 16
 """Tuned: higher gives fewer gates, at the cost of time."""
 ''',
     "transpile/presets.py": """
-def _effort_2():
-    return [
-        resynthesize_windows.using(work=2.4e6, rounds=8),
-        resynthesize_windows.using(name="π", work=2.4e6, rounds=9),
-        route.using(work=2.4e6),
-    ]
-
-def _effort_3():
+def _searching(effort):
     window_reach = at(0, 2, 4)
-    return [resynthesize_windows.using(work=2.4e6, rounds=10)]
 """,
 }
 
@@ -85,7 +77,6 @@ def test_the_list_has_a_constant_for_every_note_in_the_project(
         ("native/solver.h:kNoise", "1 << 4", "7"),
         ("kRange", "{0.5f, 1}", "7"),
         ("ROUNDS", "ROUNDS = 16", "ROUNDS = 7"),
-        ("resynthesize_windows.work", "2.4e6, rounds=9", "7, rounds=9"),
         ("window_reach", "at(0, 2, 4)", "at(0, 7, 4)"),
     ],
 )
@@ -105,7 +96,6 @@ def test_a_substitution_changes_just_the_one_number(
         ("kNoise", "1", "say which kNoise: native/solver.h:kNoise, native/beam.cpp:kNoise"),
         ("kPlain", "1", "no tuned constant is called kPlain"),
         ("PLAIN", "1", "no tuned constant is called PLAIN"),
-        ("route.rounds", "1", "has no route.using(rounds=...)"),
         ("solver.h:kNoise", "1.5", "kNoise takes a whole number, not 1.5"),
         ("kRange", "{1}", "kRange takes 2 numbers in braces, not {1}"),
     ],

@@ -26,12 +26,12 @@ from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
 from ketway.ir.operations import Block, Delay, Reset, walk
 from ketway.ir.static import first_dynamic, without_boxes
+from ketway.ir.time_units import SECONDS
 from ketway.simulation.shots import Outcome
 from ketway.transpile.target.device import Device
 from ketway.transpile.target.error_model import ErrorModel
 
 _WIDEST_DENSITY_MATRIX = 10
-_SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 
 def simulate_with_noise(
@@ -76,10 +76,10 @@ class _NoisyWriter(Writer):
                     for gate, qubits, angles in op:
                         self._noisy_gate(gate.name, qubits, angles)
                 case Delay():
-                    if op.duration.unit not in _SECONDS:
+                    if op.duration.unit not in SECONDS:
                         raise KetwayError("noise needs a delay in seconds, not in dt", op.place)
                     for qubit in op.qubits:
-                        self._disturb((qubit,), op.duration.value * _SECONDS[op.duration.unit])
+                        self._disturb((qubit,), op.duration.value * SECONDS[op.duration.unit])
                 case Reset((qubit,)):
                     self._target.reset(qubit)
                     if flip := self._model.error("reset", [self._physical[qubit]]):

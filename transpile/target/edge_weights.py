@@ -16,7 +16,7 @@ _USUAL_ERROR, _LEAST_ERROR = 5e-3, 1e-6
 _ONE_QUBIT_GATES_IN_A_LAYER = 1.5
 """Tuned: higher gives shallower circuits on longer-lived qubits, at the cost of gate errors."""
 _GOOD_RANK = 0.3
-"""Tuned: the share of edges that weigh under 1. Higher keeps more of the poor edges in use."""
+"""Tuned: the share of edges that weigh under 1. Higher gives shorter routes, on noisier edges."""
 _HEAVIEST_EDGE = 4
 """Tuned: higher gives shorter routes, at the cost of routing through noisier edges."""
 
