@@ -26,6 +26,7 @@ namespace ketway {
   ROW(Symbol, 252, 2, 1, 1)   /* a rotation about ZZ, or Z if the second wire is -1, by the */ \
                               /* unknown angle that its tag numbers, times a sign */           \
   ROW(Pin, 253, 1, 0, 0)      /* a wire of the next fence */                                   \
+  ROW(Read, 254, 1, 0, 0)     /* the same, where that fence is a measurement */                \
   ROW(Fence, 255, 0, 2, 0)    /* any other operation: its number, and whether it is coupled */
 
 #define KETWAY_CODE(name, code, wires, tags, angles) k##name = code,

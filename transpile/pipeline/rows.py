@@ -1,7 +1,7 @@
 """Blocks of operations to and from rows, the columns that the passes read.
 
 The passes know only gates. A symbolic angle travels as a number in `symbols`. Any other operation
-travels as a fence, which keeps its order among fences and which no gate on its qubits crosses.
+travels as a fence, which keeps its order among fences and holds up only gates on its own qubits.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ from ketway.ir.operations import (
 )
 from ketway.transpile.target.gate_set import GateSet
 
-_SYMBOL, _PIN, _FENCE = (ROWS[name][0] for name in ("symbol", "pin", "fence"))
+_SYMBOL, _PIN, _READ, _FENCE = (ROWS[name][0] for name in ("symbol", "pin", "read", "fence"))
 _KNOWN = frozenset(ROWS) - {"ecr", "prx", "gpi", "gpi2", "zz", "ms"}
 """The kernels write those, but do not read them."""
 
@@ -41,6 +41,10 @@ for _code, _wires, _angles in ROWS.values():
 class Fence:
     operations: Block
     qubits: tuple[int, ...]
+
+    @property
+    def measures(self) -> bool:
+        return any(isinstance(op, Measure) for op in self.operations)
 
 
 @dataclass
@@ -87,8 +91,7 @@ class Encoding:
     @property
     def readouts(self) -> list[int]:
         """The tags of the fences that measure."""
-        kinds = (map(type, fence.operations) for fence in self.fences)
-        return [tag for tag, own in enumerate(kinds) if Measure in own]
+        return [tag for tag, fence in enumerate(self.fences) if fence.measures]
 
     def real_fences(self) -> list[bool]:
         return [not all(isinstance(op, Note) for op in fence.operations) for fence in self.fences]
@@ -98,7 +101,7 @@ class Encoding:
         self._pieces.append(GateRun(*columns))
 
     def _add_fence(self, fence: Fence, coupled: bool = False) -> None:
-        codes = [_PIN] * len(fence.qubits) + [_FENCE]
+        codes = [_READ if fence.measures else _PIN] * len(fence.qubits) + [_FENCE]
         self._add_rows(codes, [*fence.qubits, len(self.fences), coupled], [])
         self.fences.append(fence)
 
@@ -152,7 +155,7 @@ class Encoding:
             operands = wires[wire_at[row] : wire_at[done]].tolist()
             if codes[row] == _SYMBOL:
                 yield self._symbolic_gate(operands, angles[angle_at[row]], gates)
-            elif codes[row] == _PIN:
+            elif codes[row] != _FENCE:
                 pins.append(operands[0])
             else:
                 fence = self.fences[operands[0]]

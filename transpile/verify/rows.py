@@ -11,9 +11,11 @@ from ketway._native.kernels import ROWS
 from ketway.ir.classical import Angle, Binary, Expr, Unary, depends_on_run_time
 from ketway.ir.gate_run import Columns, GateRun
 from ketway.ir.gates import GATES
-from ketway.ir.operations import Block, Note, Operation, SymbolicGate
+from ketway.ir.operations import Block, Measure, Note, Operation, SymbolicGate
 
-OMITTED, SYMBOL, PIN, FENCE = (ROWS[name][0] for name in ("omitted", "symbol", "pin", "fence"))
+OMITTED, SYMBOL, PIN, READ, FENCE = (
+    ROWS[name][0] for name in ("omitted", "symbol", "pin", "read", "fence")
+)
 _READABLE = frozenset({"rz", "x", "sx", "h", "cz", "rzz", "swap"})
 
 
@@ -46,7 +48,11 @@ class Flattener:
                 self._add_gate(op.gate.name, op.qubits, op.angles)
             elif not isinstance(op, Note):
                 wires = pins[self._fences]
-                self._add([PIN] * len(wires) + [FENCE], [*wires, self._fences, 0], [])
+                self._add(
+                    [READ if isinstance(op, Measure) else PIN] * len(wires) + [FENCE],
+                    [*wires, self._fences, 0],
+                    [],
+                )
                 self._fences += 1
         return joined(self._pieces)
 

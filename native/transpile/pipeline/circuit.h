@@ -37,11 +37,13 @@ struct Op {
   bool is_diagonal() const { return kind == Kind::kZZ || kind == Kind::kSymbol; }
 };
 
-// Anything that is not a gate. Fences keep their order, and no gate on their wires crosses them.
+// Anything that is not a gate. Fences keep their order. A gate crosses one only on other wires, or
+// if the fence is a measurement and the gate is diagonal on its wires.
 struct Fence {
   int32_t tag;
   bool coupled;  // it holds gates between its two wires, which should be neighbours
   std::vector<Wire> wires;
+  bool measures = false;
 };
 
 struct Circuit {

@@ -60,9 +60,12 @@ void RowReader::read(const Row& row) {
     case Code::kSymbol:
       return builder_.symbol(w[0], w[1], w[2], row.angles[0]);
     case Code::kPin:
-      return pins_.push_back(w[0]);
+    case Code::kRead:
+      fence_.measures = row.code == Code::kRead;
+      return fence_.wires.push_back(w[0]);
     case Code::kFence:
-      return builder_.fence({w[0], w[1] != 0, std::exchange(pins_, {})});
+      fence_.tag = w[0], fence_.coupled = w[1] != 0;
+      return builder_.fence(std::exchange(fence_, {}));
     case Code::kCcx:
     case Code::kEcr:
       throw std::invalid_argument("ccx and ecr must be lowered first");
@@ -91,7 +94,7 @@ void add_op(Columns& columns, const Circuit& circuit, const Op& op) {
       return add_row(columns, Code::kSymbol, {a, b, op.tag}, {op.angle});
     case Kind::kFence:
       const Fence& fence = circuit.fences[op.tag];
-      for (Wire w : fence.wires) add_row(columns, Code::kPin, {w});
+      for (Wire w : fence.wires) add_row(columns, fence.measures ? Code::kRead : Code::kPin, {w});
       return add_row(columns, Code::kFence, {fence.tag, fence.coupled});
   }
 }

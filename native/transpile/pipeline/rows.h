@@ -27,7 +27,9 @@ void for_each_row(const ColumnsView& columns, Visit&& visit) {
   }
 }
 
-inline bool is_one_qubit_gate(Code code) { return code != Code::kPin && shape_of(code).wires == 1; }
+inline bool is_one_qubit_gate(Code code) {
+  return code != Code::kPin && code != Code::kRead && shape_of(code).wires == 1;
+}
 // That of rx, ry or rz, X for prx, and Z for any other gate.
 inline Axis axis_of(Code code) {
   return code == Code::kRx || code == Code::kPrx ? kX : code == Code::kRy ? kY : kZ;
@@ -42,7 +44,7 @@ class RowReader {
 
  private:
   Builder& builder_;
-  std::vector<Wire> pins_;
+  Fence fence_{};  // the next, as far as its pins go
 };
 
 void add_row(Columns& columns, Code code, std::initializer_list<int32_t> wires,

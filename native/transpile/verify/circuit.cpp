@@ -1,5 +1,6 @@
 // A fence is any operation at all on its wires. It is read as rotations by unknown angles about Z
-// and X of each wire: what commutes with all of those commutes with the operation.
+// and X of each wire: what commutes with all of those commutes with the operation. A measurement is
+// read as those about Z alone, since its projectors are sums of such rotations.
 #include "transpile/verify/circuit.h"
 
 #include <algorithm>
@@ -29,13 +30,14 @@ void add_cz(std::vector<Gate>& gates, int a, int b) {
   for (int wire : {a, b}) gates.push_back(Gate::on(wire, rz(-kPi / 2)));
 }
 
-void add_fence(Circuit& circuit, int tag, const std::vector<int>& wires) {
+void add_fence(Circuit& circuit, int tag, const std::vector<int>& wires, bool measures) {
   if (tag < 0) return;
   require(circuit.fences.emplace(tag, wires).second, "a fence is repeated");
-  int64_t unknown = (int64_t{tag} + 1) << 32;
+  int64_t unknown = (tag + int64_t{1}) * kFirstOfFences;
   for (int wire : wires) {
     for (int axis = 0; axis < 2; ++axis) {
       circuit.gates.push_back({Kind::kRotation, {wire, wire}, 1, unknown++});
+      if (measures) break;
       circuit.gates.push_back(Gate::on(wire, kHadamard));
     }
   }
@@ -96,6 +98,7 @@ Circuit read(std::span<const Row> rows, int width, const Reading& reading) {
   std::vector<Gate>& gates = circuit.gates;
   gates.reserve(rows.size());
   std::vector<int> pins;
+  size_t reads = 0;
   std::span<const Substitute> toffolis = reading.toffolis;
   for (const Row& row : rows) {
     const auto& w = row.wires;
@@ -117,12 +120,14 @@ Circuit read(std::span<const Row> rows, int width, const Reading& reading) {
       for (const Gate& gate : take(toffolis, 1)[0].gates) gates.push_back(gate.moved(w));
     } else if (row.code == Code::kSymbol) {
       gates.push_back(symbol_of(row, reading.names));
-    } else if (row.code == Code::kPin) {
+    } else if (row.code == Code::kPin || row.code == Code::kRead) {
+      reads += row.code == Code::kRead;
       require(std::ranges::count(pins, w[0]) == 0, "a fence has a wire twice");
       pins.push_back(w[0]);
     } else if (row.code == Code::kFence) {
       const int tag = reading.names ? look_up(reading.names->fences, row.tags[0]) : row.tags[0];
-      add_fence(circuit, tag, std::exchange(pins, {}));
+      const bool measures = std::exchange(reads, 0) == pins.size();
+      add_fence(circuit, tag, std::exchange(pins, {}), measures);
     } else {
       require(row.code == Code::kGphase, "a row has a gate that the checker does not read");
     }

@@ -28,6 +28,8 @@ std::vector<Row> parse(const ColumnsView& columns, int width);
 
 enum class Kind : uint8_t { kMatrix, kRotation, kSwap };
 inline constexpr int64_t kKnown = -1;
+// The unknowns from here on stand for fences. Such a rotation is never a phase that cannot show.
+inline constexpr int64_t kFirstOfFences = int64_t{1} << 32;
 
 // A matrix on one wire, a swap, or a rotation about Z on each of its wires. Both wires of a
 // one-qubit gate are the same. With an `unknown`, the angle is a multiple of that unknown angle.

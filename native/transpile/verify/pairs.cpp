@@ -107,7 +107,7 @@ class Reducer {
  private:
   // The cost of leaving a node out, or of calling it a phase that cannot show.
   static double leftover(const Node& node, const Goal& goal) {
-    if (node.product) return kUnproved;
+    if (node.product || node.unknown >= kFirstOfFences) return kUnproved;
     if (!goal.phase_free[node.wires[0]] || !goal.phase_free[node.wires[1]]) return 2 * node.size;
     return node.size * (node.axes[0].distance({0, 0, 1}) + node.axes[1].distance({0, 0, 1}));
   }

@@ -64,6 +64,7 @@ class Reducer {
       if (!arrives(wire, goal)) return kUnproved;
     }
     for (const Rotation& rotation : rotations_) {
+      if (rotation.unknown >= kFirstOfFences) return kUnproved;
       if (!is_hidden({*rotation.letters}, goal)) error_ += rotation.size();
     }
     return error_ + kRounding * double(miter.size());

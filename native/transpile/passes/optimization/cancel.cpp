@@ -57,10 +57,22 @@ class Canceller {
     if (op.kind == Kind::kSU2) return su2(op.wires[0], op.su2);
     if (op.kind == Kind::kZZ) return add_zz(op.wires[0], op.wires[1], op.angle);
     if (op.kind == Kind::kSymbol) return append(op);
+    if (op.kind == Kind::kFence && source_.fences[op.tag].measures) return add_measurement(op);
     if (op.kind == Kind::kSwap) std::swap(pending_[op.wires[0]], pending_[op.wires[1]]);
     for (Wire w : source_.wires_of(op)) {
       if (op.kind == Kind::kFence) flush(w);
       stacks_[w].clear();
+    }
+    push({op});
+  }
+
+  // It joins the top group of each wire for good, like a diagonal gate that nothing merges with.
+  void add_measurement(const Op& op) {
+    for (Wire w : source_.wires_of(op)) {
+      const bool joins = pending_[w].is_diagonal() && !stacks_[w].empty();
+      flush(w);
+      if (!joins) stacks_[w].push_back({kNone, int(ops_.size())});
+      ++stacks_[w].back().size;
     }
     push({op});
   }

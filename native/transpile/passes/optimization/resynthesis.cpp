@@ -19,6 +19,30 @@ constexpr size_t kMostShares = 8;
 
 using Run = std::span<const Op>;
 
+// Puts each gate before all the fences that it need not follow, or `backwards` after all that it
+// need not precede. So a fence parts only the gates that it stands between. Gates get even levels,
+// and fences odd ones.
+Circuit with_gates_gathered(Circuit circuit, bool backwards) {
+  if (circuit.fences.empty()) return circuit;
+  if (backwards) std::ranges::reverse(circuit.ops);
+  std::vector<int> on_wire(circuit.width);
+  std::vector<std::vector<Op>> levels;
+  int of_fences = 1;
+  for (const Op& op : circuit.ops) {
+    int level = 0;
+    for (Wire w : circuit.wires_of(op)) level = std::max(level, on_wire[w]);
+    level =
+        op.kind == Kind::kFence ? of_fences = std::max(level | 1, of_fences) : level + level % 2;
+    for (Wire w : circuit.wires_of(op)) on_wire[w] = level;
+    levels.resize(std::max<size_t>(levels.size(), level + 1));
+    levels[level].push_back(op);
+  }
+  auto next = circuit.ops.begin();
+  for (const std::vector<Op>& level : levels) next = std::ranges::copy(level, next).out;
+  if (backwards) std::ranges::reverse(circuit.ops);
+  return circuit;
+}
+
 // The circuit in order: each fence alone, and the gates between two in `parts(gates)` runs. The
 // cuts move with the seed, so that no seam lasts.
 template <class Parts>
@@ -57,7 +81,8 @@ ResynthesisOptions for_run(ResynthesisOptions options, const Circuit& circuit, R
     return options;
   }
   options.free_start &= &run.front() == &circuit.ops.front();
-  options.free_end &= &run.back() == &circuit.ops.back();
+  const Run rest(std::to_address(run.end()), std::to_address(circuit.ops.end()));
+  options.free_end &= std::ranges::none_of(rest, [&](const Op& op) { return circuit.couples(op); });
   return options;
 }
 
@@ -104,7 +129,8 @@ class Assembler {
 
 }  // namespace
 
-Resynthesized resynthesize_windows(const Circuit& circuit, const ResynthesisOptions& options) {
+Resynthesized resynthesize_windows(const Circuit& source, const ResynthesisOptions& options) {
+  const Circuit circuit = with_gates_gathered(source, Random(options.seed).coin());
   const std::vector<Run> runs = cut(circuit, options.seed, [](Run gates) {
     const size_t size = gates.size();
     const size_t shares = std::clamp<size_t>(std::bit_floor(size / (4 * kShortestShare)),
@@ -126,7 +152,8 @@ Resynthesized resynthesize_windows(const Circuit& circuit, const ResynthesisOpti
   return {assembler.finish(), moved ? results[0]->starts : identity_permutation(circuit.width)};
 }
 
-Circuit synthesize_pauli_network(const Circuit& circuit, const ResynthesisOptions& options) {
+Circuit synthesize_pauli_network(const Circuit& source, const ResynthesisOptions& options) {
+  const Circuit circuit = with_gates_gathered(source, false);
   Assembler assembler(circuit);
   for (Run run : cut(circuit, options.seed, [](Run gates) {
          return std::ranges::count_if(gates, is_rotation) / kMostRotations + 1;

@@ -11,9 +11,9 @@ struct Resynthesized {
   std::vector<Wire> starts;
 };
 
-Resynthesized resynthesize_windows(const Circuit& circuit, const ResynthesisOptions& options);
+Resynthesized resynthesize_windows(const Circuit& source, const ResynthesisOptions& options);
 
 // Solves each run afresh where it can, on wires that are all coupled. The result may cost more.
-Circuit synthesize_pauli_network(const Circuit& circuit, const ResynthesisOptions& options);
+Circuit synthesize_pauli_network(const Circuit& source, const ResynthesisOptions& options);
 
 }  // namespace ketway

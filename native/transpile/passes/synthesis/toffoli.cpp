@@ -5,7 +5,8 @@
 // To find them, the circuit is read as a sum over paths. Each wire holds a Boolean function of the
 // path's variables, named by a hash: XOR is XOR, an AND gets a name from those of its operands, and
 // a gate that makes a superposition starts a new variable. A phase that depends only on such values
-// can be moved anywhere in the circuit.
+// can be moved anywhere in the circuit. The cheap forms are the relative-phase Toffolis of Maslov
+// (2016, arXiv:1508.03273); finding their pairs by a sum over paths is our own.
 #include "transpile/passes/synthesis/toffoli.h"
 
 #include <map>
@@ -79,18 +80,19 @@ class Variables {
   std::map<std::pair<Value, Value>, Value> products_;
 };
 
-// Calls `visit` with each row on several wires, and what the one-qubit gates before it come to on
-// each wire. No phase may move past a fence, so `restart` is called there.
+// Calls `visit` with each other row, and what the one-qubit gates before it come to on each wire.
+// A measurement keeps a wire's value. Any other fence may not, so `restart` is called for its
+// wires.
 template <class Visit, class Restart>
 void scan(const ColumnsView& columns, int width, Visit&& visit, Restart&& restart) {
   std::vector<SU2> su2s(width);
   for_each_row(columns, [&](const Row& row) {
     if (is_one_qubit_gate(row.code)) {
       su2s[row.wires[0]] = su2_of(row) * su2s[row.wires[0]];
-    } else if (row.code == Code::kFence) {
-      restart();
-    } else if (row.code != Code::kPin && row.code != Code::kGphase) {
-      const int count = row.code == Code::kCcx ? 3 : row.wires[1] == kNoWire ? 1 : 2;
+    } else if (row.code == Code::kPin) {
+      restart(row.wires[0]);
+    } else if (size_t count = shape_of(row.code).wires) {
+      count -= row.wires[count - 1] == kNoWire;
       visit(row.code, std::span(row.wires, count), su2s);
     }
   });
@@ -111,7 +113,7 @@ std::vector<Toffoli> find_toffolis(const ColumnsView& columns, int width, bool a
     found.back().result = values[w[2]] =
         values[w[2]] ^ variables.product(values[w[0]], values[w[1]]);
   };
-  scan(columns, width, visit, [&] { values = variables.fresh(width); });
+  scan(columns, width, visit, [&](Wire w) { values[w] = variables.fresh(); });
   return found;
 }
 
@@ -134,7 +136,7 @@ void find_frames(const ColumnsView& columns, int width, bool forms_count,
     if (forms_count && relative) values[w[2]] = variables.fresh();
     ++toffoli;
   };
-  scan(columns, width, visit, [&] { values = variables.fresh(width); });
+  scan(columns, width, visit, [&](Wire w) { values[w] = variables.fresh(); });
 }
 
 // Pairs each Toffoli with the latest unpaired one that it undoes.
