@@ -70,9 +70,8 @@ def make_plan(request: Request, programs: Sequence[Circuit], *, is_dry: bool = F
         warnings.warn(message, KetwayWarning, stacklevel=2)
     options = {"seed": request.seed or 0, **request.options}
     compilations = [compile(each, device, **options) for each in programs]
-    return Plan(
-        request, [each.circuit for each in compilations], compilations, options, description
-    )
+    circuits = [expand(each.circuit) for each in compilations]  # No backend runs an opaque gate.
+    return Plan(request, circuits, compilations, options, description)
 
 
 def _describe(request: Request, is_dry: bool) -> Description:

@@ -19,6 +19,7 @@ from ketway.ir.operations import (
     Block,
     Call,
     If,
+    Opaque,
     Operation,
     PauliRotation,
     Switch,
@@ -113,7 +114,7 @@ def _substituted(op: Operation, known: Known) -> Iterator[Operation]:
 
 def _with_folded_expressions(op: Operation, known: Known) -> Operation:
     match op:
-        case SymbolicGate() | Call():
+        case SymbolicGate() | Call() | Opaque():
             return replace(op, angles=_angles(op.angles, known))
         case PauliRotation():
             return replace(op, angle=fold_angle(op.angle, known))

@@ -19,6 +19,7 @@ from ketway.ir.operations import (
     Call,
     Conjugation,
     Measure,
+    Opaque,
     PauliRotation,
     Reset,
     Subroutine,
@@ -129,6 +130,8 @@ class _Counter:
                     tally.update({_of_gate(GATES[name]): n for name, n in op.counts().items()})
                 case SymbolicGate():
                     tally[_of_gate(op.gate)] += 1
+                case Opaque(is_gate=True):
+                    tally[_Kind(op.name, len(op.qubits))] += 1
                 case Measure() | Reset():
                     tally[_MEASURE if isinstance(op, Measure) else _RESET] += len(op.qubits)
                 case Ancilla():

@@ -12,10 +12,12 @@ from ketway.ir.operations import (
     Delay,
     Measure,
     Note,
+    Opaque,
     Operation,
     Reset,
     SymbolicGate,
     qubits_of,
+    writes,
 )
 
 
@@ -49,8 +51,8 @@ def split_ending(block: Block) -> tuple[Block, Ending]:
 
 def _can_be_passed(op: Operation) -> bool:
     """Whether it leaves alone the bits that a measurement before it writes."""
-    if isinstance(op, SymbolicGate):
-        return not any(depends_on_run_time(angle) for angle in op.angles)
+    if isinstance(op, SymbolicGate | Opaque):
+        return not writes(op) and not any(depends_on_run_time(angle) for angle in op.angles)
     return isinstance(op, GateRun | Measure | Barrier | Note | Reset | Delay)
 
 

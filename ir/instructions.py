@@ -18,6 +18,7 @@ from ketway.ir.operations import (
     Call,
     Jump,
     Note,
+    Opaque,
     Operation,
     PauliRotation,
     Reset,
@@ -72,6 +73,8 @@ def check_declared(block: Block, variables: Iterable[Variable]) -> None:
 def _name(op: Operation) -> str:
     """As in OpenQASM. Nothing else has the name of a gate of the table."""
     match op:
+        case Opaque():
+            return f"opaque {op.name}"
         case Note() | Jump():
             return op.kind
         case PauliRotation():
@@ -114,7 +117,7 @@ def _operation(given: Instruction, width: int) -> Step | Operation:
     _check_shape(given, len(old), isinstance(op, PauliRotation) or len(getattr(op, "angles", ())))
     if isinstance(op, PauliRotation):
         op = replace(op, angle=angles[0])
-    elif isinstance(op, Call):
+    elif isinstance(op, Call | Opaque):
         op = replace(op, angles=angles)
     if len(given.blocks) != len(blocks_of(op)):
         raise ValueError(

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -64,6 +64,23 @@ class Duration:
 class Delay(_Placed):
     qubits: Qubits
     duration: Duration
+
+
+@dataclass(frozen=True, slots=True)
+class Opaque(_Placed):
+    """An instruction whose meaning ketway does not know. A device may list it as native.
+
+    It may do anything to its qubits and bits, so it is never changed, and no gate crosses it.
+    """
+
+    name: str
+    qubits: Qubits
+    angles: tuple[Angle, ...] = ()
+    bits: tuple[Bit, ...] = ()
+    is_gate: bool = True
+    """A gate is counted, and if it has two qubits they must be coupled."""
+    original: Any = field(default=None, compare=False, repr=False)
+    """The Qiskit instruction that it was read from, if any."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,7 +149,7 @@ class Box(_Placed):
 class Subroutine:
     """A named unitary on qubits 0 to `num_qubits` - 1, stored once however often it is called.
 
-    An opaque gate has no body: it can be counted, but not compiled, written or run.
+    A call of one that has no body expands to an `Opaque` operation.
     """
 
     name: str
@@ -214,7 +231,7 @@ Structured = Call | PauliRotation | Conjugation | Ancilla | WireEvent
 Nested = If | While | Switch | Box | Conjugation
 Operation = (
     GateRun | SymbolicGate | Measure | Reset | Barrier | Delay | Note | Assign | Jump
-    | Nested | Structured
+    | Opaque | Nested | Structured
 )  # fmt: skip
 Block = tuple[Operation, ...]
 
@@ -256,6 +273,14 @@ def walk(block: Iterable[Operation]) -> Iterator[Operation]:
             yield from walk(inner)
 
 
+def gate_operands(op: Operation) -> Qubits:
+    """Those of a gate that is not in a `GateRun`, and none for anything else that is plain."""
+    match op:
+        case SymbolicGate() | Opaque(is_gate=True):
+            return op.qubits
+    return ()
+
+
 def jumps_out(op: Operation) -> bool:
     """Whether it is or holds a `Jump` that belongs to a loop around it."""
     if isinstance(op, Jump | While):
@@ -265,7 +290,7 @@ def jumps_out(op: Operation) -> bool:
 
 def writes(op: Operation) -> list[Variable | Bit]:
     """The variables and single bits that it sets itself, and not in a block inside it."""
-    if isinstance(op, Measure):
+    if isinstance(op, Measure | Opaque):
         return [bit for bit in op.bits if bit]
     return [op.target] if isinstance(op, Assign) else []
 
@@ -273,7 +298,7 @@ def writes(op: Operation) -> list[Variable | Bit]:
 def values_of(op: Operation) -> list[Expr]:
     """The classical values that it reads or writes itself, and not in a block inside it."""
     own: list[object] = [getattr(op, name, None) for name in ("condition", "value", "angle")]
-    own += [*writes(op), *(op.angles if isinstance(op, SymbolicGate | Call) else ())]
+    own += [*writes(op), *(op.angles if isinstance(op, SymbolicGate | Call | Opaque) else ())]
     return [value for value in own if isinstance(value, Expr)]
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ketway.ir.binding import check_bound
 from ketway.ir.circuit import Circuit
 from ketway.ir.formats.qir.options import Consumer, Profile, Version
+from ketway.ir.operations import Opaque, walk
 from ketway.ir.synthesis.expand import expand
 from ketway.loading import loads
 from ketway.transpile.target.device import Device
@@ -66,6 +67,8 @@ class Format:
         """Reads `content` back, and says how it compares with the circuit. Raises if it differs."""
         from ketway.transpile.verify.equivalence.written import check_read_back
 
+        if self.name == "qasm3" and any(isinstance(op, Opaque) for op in walk(circuit.body)):
+            return "unchecked"  # Only the device knows the gate, which OpenQASM 3 cannot declare.
         read = loads(content, name=f"<output>{SUFFIXES[self.name]}")
         return check_read_back(
             circuit, read, is_qasm=self.name.startswith("qasm"), is_qir=self.name.startswith("qir")

@@ -11,7 +11,7 @@ from ketway._native import kernels
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.counts import count
 from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun
-from ketway.ir.operations import Block, Call, Subroutine, SymbolicGate, walk
+from ketway.ir.operations import Block, Call, Subroutine, gate_operands, walk
 from ketway.ir.synthesis.subroutines import needed_subroutines
 from ketway.transpile.pipeline.trace import PassRun
 from ketway.transpile.target.device import Device
@@ -89,13 +89,12 @@ def _depth(body: Block, num_qubits: int, subroutines: dict[Subroutine, int]) -> 
         if isinstance(op, GateRun):
             clocks = kernels.advance_clocks(QUBITS_BY_CODE[op.codes], op.qubits, clocks)
             continue
-        if isinstance(op, SymbolicGate) and len(op.qubits) == 2:
-            depth = 1
-        elif isinstance(op, Call) and isinstance(op.target, Subroutine):
-            depth = subroutines[op.target] * abs(int(op.power))
-        else:
+        qubits, depth = gate_operands(op), 1
+        if isinstance(op, Call) and isinstance(op.target, Subroutine):
+            qubits, depth = op.qubits, subroutines[op.target] * abs(int(op.power))
+        elif len(qubits) != 2:
             continue
-        end = max(clocks[qubit] for qubit in op.qubits) + depth
-        for qubit in op.qubits:
+        end = max(clocks[qubit] for qubit in qubits) + depth
+        for qubit in qubits:
             clocks[qubit] = end
     return max(clocks, default=0)

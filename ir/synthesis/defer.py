@@ -36,6 +36,7 @@ from ketway.ir.operations import (
     Jump,
     Measure,
     Note,
+    Opaque,
     Operation,
     Reset,
     Subroutine,
@@ -49,7 +50,7 @@ from ketway.ir.operations import (
     walk,
 )
 from ketway.ir.steps import turn
-from ketway.ir.synthesis.expand import expand, inverse
+from ketway.ir.synthesis.expand import ANY_OPAQUE, expand, inverse
 from ketway.ir.synthesis.outcomes import Memory, Outcome, Results, Table
 
 _ALWAYS = Table.constant(True)
@@ -70,7 +71,7 @@ def remove_feed_forward(circuit: Circuit, target: str) -> Circuit:
     Args:
         target: What lacks feed-forward, for messages: "the device 'x'".
     """
-    return expand(_with_controls(circuit, target))
+    return expand(_with_controls(circuit, target), ANY_OPAQUE)
 
 
 def defer_measurements(circuit: Circuit, target: str) -> Circuit:
@@ -89,11 +90,11 @@ def defer_measurements(circuit: Circuit, target: str) -> Circuit:
         tuple(mover.without_measurements(body[end:]))  # These stay, but may not measure twice.
     if deferred:
         circuit = replace(circuit, body=tidy([*gates, *deferred, *body[end:]]))
-    return expand(circuit)
+    return expand(circuit, ANY_OPAQUE)
 
 
 def _with_controls(circuit: Circuit, target: str) -> Circuit:
-    circuit = expand(circuit)
+    circuit = expand(circuit, ANY_OPAQUE)
     if not any(map(_is_feed_forward, walk(circuit.body))):
         return circuit
     with located(SourceLocation(circuit.name)):
@@ -103,7 +104,7 @@ def _with_controls(circuit: Circuit, target: str) -> Circuit:
 
 def _disturbed(op: Operation) -> set[int]:
     """The qubits whose value, were it measured, the operation might change."""
-    if isinstance(op, Reset):
+    if isinstance(op, Reset | Opaque):
         return set(op.qubits)
     if isinstance(op, Call) and isinstance(op.target, Subroutine):
         return {op.qubits[wire] for inner in op.target.body or () for wire in _disturbed(inner)}
@@ -136,7 +137,7 @@ def _is_feed_forward(op: Operation) -> bool:
 
 
 def _acts(op: Operation) -> bool:
-    return isinstance(op, GateRun | SymbolicGate | Call | Reset | Delay | Box)
+    return isinstance(op, GateRun | SymbolicGate | Call | Reset | Delay | Opaque | Box)
 
 
 def _line(op: Operation) -> str:
@@ -178,8 +179,10 @@ class _Controls:
             case Barrier() | Note():
                 pass
             case _ if guard.outcomes:
-                raise self._lack(f"this conditional {_NOUNS[type(op)]}")
-            case Reset():
+                raise self._lack(f"this conditional {_NOUNS.get(type(op), 'instruction')}")
+            case Opaque() if op.bits or any(map(depends_on_run_time, op.angles)):
+                raise self._lack(f"a program that branches and has '{op.name}'")
+            case Reset() | Opaque():
                 self._forget(op)
             case Measure():
                 self._measure(op)
@@ -248,7 +251,7 @@ class _Controls:
             if bit:
                 self._memory.write(bit, Table((outcome,), {(0,): 0, (1,): 1}))
 
-    def _forget(self, op: GateRun | SymbolicGate | Reset) -> None:
+    def _forget(self, op: GateRun | SymbolicGate | Reset | Opaque) -> None:
         for qubit in _disturbed(op) if self._held else ():
             self._held.pop(qubit, None)
 
@@ -271,6 +274,8 @@ class _Mover:
             elif self._measured:
                 fate = "reset" if isinstance(op, Reset) else "changed by a later gate"
                 self._check_unmeasured(_disturbed(op), fate + _line(op))
+            if isinstance(op, Opaque) and op.bits:  # No measurement may be put off past it.
+                self._check_unmeasured(set(self._measured), f"measured before '{op.name}'")
             if isinstance(op, Measure | Assign):
                 self.deferred.append(op)
             elif isinstance(op, Box):

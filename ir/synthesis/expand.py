@@ -6,7 +6,7 @@ its multi-controlled gates may borrow), and moved to the qubits of each place th
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -31,6 +31,7 @@ from ketway.ir.operations import (
     MatrixGate,
     Measure,
     Note,
+    Opaque,
     Operation,
     PauliRotation,
     Qubits,
@@ -65,23 +66,31 @@ _CACHED_CALLS = 1 << 12
 _CACHED_WEIGHT = 1 << 12
 
 
-def expand(circuit: Circuit) -> Circuit:
+class _Every:
+    def __contains__(self, _: object) -> bool:
+        return True
+
+
+ANY_OPAQUE: Container[str] = _Every()
+
+
+def expand(circuit: Circuit, opaque: Container[str] = ()) -> Circuit:
     """The same program, global phase included, with no `Structured` operation left in it.
 
     A gate with many controls may borrow other qubits, in whatever state, and restores them. It
     borrows none that has been measured, and no physical qubit that the program does not name.
 
     Raises:
-        KetwayError: For an opaque gate, or past a limit of `ketway.ir.synthesis.expansion_limits`.
+        KetwayError: For an opaque operation that is not named in `opaque`, or past a size limit.
     """
-    if not any(isinstance(op, Structured) for op in walk(circuit.body)):
+    if not any(isinstance(op, Structured | Opaque) for op in walk(circuit.body)):
         return circuit
     lendable = qubits_of(circuit.body) if circuit.physical else range(circuit.num_qubits)
     with located(SourceLocation(circuit.name)):
         try:
             sizes = Sizes()
             sizes.of_block(circuit.body)
-            body = _Frame(_Calls(sizes), set(lendable)).block(circuit.body, ())
+            body = _Frame(_Calls(sizes, opaque), set(lendable)).block(circuit.body, ())
         except RecursionError:
             raise KetwayError("gates and their angles are nested too deeply to expand") from None
     return replace(circuit, body=body)
@@ -125,6 +134,8 @@ class _Frame:
         return tidy(expanded)
 
     def _operation(self, op: Operation, controls: Qubits) -> Iterable[Operation]:
+        if isinstance(op, Opaque) and (op.name not in self._calls.opaque or op.name in GATES):
+            raise undefined(op.name)
         if controls:
             _require_unitary(op, "controlled")
         match op:
@@ -183,8 +194,8 @@ class _Frame:
 class _Calls:
     """Expands calls onto wires numbered from 0, and remembers the small ones."""
 
-    def __init__(self, sizes: Sizes) -> None:
-        self.sizes = sizes
+    def __init__(self, sizes: Sizes, opaque: Container[str]) -> None:
+        self.sizes, self.opaque = sizes, opaque
         self._known: dict[object, Block] = {}
 
     def expanded(self, call: Call, num_controls: int, num_spare: int) -> Block:
@@ -265,10 +276,7 @@ def _fixed_power(step: Step, power: int) -> list[Step]:
 def _body(subroutine: Subroutine, call: Call) -> Block:
     """The subroutine's body on the call's qubits and angles."""
     if subroutine.body is None:
-        raise KetwayError(
-            f"'{subroutine.name}' is opaque: with no definition, it cannot be compiled or run",
-            hint="Define it in terms of other gates.",
-        )
+        return (Opaque(subroutine.name, call.qubits, call.angles, place=call.place),)
     known = {p: _argument(p, a) for p, a in zip(subroutine.parameters, call.angles, strict=True)}
     body = substitute(subroutine.body, known) if known else subroutine.body
     return tuple(relabel(op, call.qubits) for op in body) if call.controls else body
@@ -303,6 +311,15 @@ def _check_matrix_width(call: Call) -> None:
         )
 
 
+def undefined(name: str) -> KetwayError:
+    return KetwayError(
+        f"'{name}' has no definition, so it cannot be compiled or run",
+        hint=f"'{name}' is opaque: define it in terms of other gates, or use a device that has it.",
+    )
+
+
 def _require_unitary(op: Operation, verb: str) -> None:
+    if isinstance(op, Opaque):
+        raise KetwayError(f"'{op.name}' has no definition, so it cannot be {verb}", op.place)
     if not isinstance(op, _Unitary):
         raise KetwayError(f"only gates can be {verb}, and this is not one", op.place)

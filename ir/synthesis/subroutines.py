@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 from itertools import groupby
 
@@ -55,10 +55,10 @@ def needed_subroutines(block: Block) -> list[Subroutine]:
     return list(found)
 
 
-def outlined(circuit: Circuit) -> Circuit:
+def outlined(circuit: Circuit, opaque: Container[str] = ()) -> Circuit:
     """As `expand`, but subroutines stay: expanded within, and called without controls."""
     if not calls_subroutines(circuit.body):
-        return expand(circuit)
+        return expand(circuit, opaque)
     with located(SourceLocation(circuit.name)):
         bodies = [
             circuit.body,

@@ -11,11 +11,9 @@ from qiskit.transpiler import Target
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.errors import KetwayError, KetwayWarning
 from ketway.ir.gate_run import GateRun
-from ketway.ir.gates import Step
-from ketway.ir.operations import Block, Box, Operation, map_blocks, qubits_of, relabel, walk
-from ketway.ir.steps import as_block
-from ketway.qiskit.carrying import Carried, carried, carrier
-from ketway.qiskit.stand_ins import StandIns
+from ketway.ir.operations import Box, Operation, qubits_of, relabel, walk
+from ketway.qiskit.equivalences import Equivalences
+from ketway.qiskit.round_trip import opaque_names
 from ketway.transpile.compiler import compile
 from ketway.transpile.target.device import Device
 from ketway.transpile.target.qiskit_target import device_with
@@ -28,8 +26,9 @@ _ERROR_OF_BROKEN = 0.5
 class Machine:
     def __init__(self, target: Target, name: str) -> None:
         self.target, self.name = target, name
-        self.stand_ins = StandIns.of(target)
-        self._device = device_with(self.stand_ins.sites(target), target, name)
+        self.equivalences = Equivalences.of(target)
+        device = device_with(self.equivalences.properties(target), target, name)
+        self._device = replace(device, gates=device.gates | opaque_names(target))
         self.is_routed = self._device.couplers is not None and bool(target.num_qubits)
 
     def compile(self, circuit: Circuit, start: list[int] | None, **settings: Any) -> Circuit:
@@ -42,25 +41,10 @@ class Machine:
             compiled = _around_faults(circuit, self._device, settings)
         else:
             compiled = _in_place(circuit, self._device, settings)
-        if self.stand_ins.on_pairs:
-            compiled = self._with_own_entanglers(compiled)
-        return replace(compiled, body=self.stand_ins.without_others(compiled.body))
-
-    def _with_own_entanglers(self, compiled: Circuit) -> Circuit:
-        """They are carried through a second compilation, which joins the gates between them."""
-
-        def held(step: Step) -> Operation:
-            return carrier(step.wires, Carried(compiled.name, operation=step))
-
-        def released(block: Block) -> Block:
-            return as_block(
-                step if isinstance(step := carried(op), Step) else map_blocks(op, released)
-                for op in block
-            )
-
-        body = self.stand_ins.without_entanglers(compiled.body, held)
-        joined = _in_place(replace(compiled, body=body), self._device, {"effort": 0})
-        return replace(compiled, body=released(joined.body))
+        # The qubits are placed already, so their numbers and the layout stay as they are.
+        anywhere = _uncoupled(self._device, max(1, compiled.num_qubits))
+        bare = replace(compiled, layout=None, physical=True)
+        return replace(compiled, body=self.equivalences.substituted(bare, anywhere).body)
 
 
 def _uncoupled(device: Device, size: int) -> Device:

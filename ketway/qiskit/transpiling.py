@@ -12,8 +12,8 @@ from qiskit.circuit import Qubit
 from qiskit.transpiler import CircuitTooWideForTarget, Layout, Target, TranspilerError
 
 from ketway.ir.errors import KetwayError, nearest
-from ketway.qiskit.carrying import CarryingReader
 from ketway.qiskit.machine import Machine
+from ketway.qiskit.round_trip import RoundTrip
 from ketway.qiskit.targets import target_of
 
 _Circuits = TypeVar("_Circuits", QuantumCircuit, list[QuantumCircuit])
@@ -67,7 +67,7 @@ def transpile(
             start = _start(initial_layout, circuit, machine)
             if start is None and machine.is_routed and (wants_trivial or not settings["effort"]):
                 start = list(range(circuit.num_qubits))
-            reader = CarryingReader(circuit, machine.target, dt or machine.target.dt)
+            reader = RoundTrip(circuit, machine.target, dt or machine.target.dt)
             compiled = machine.compile(reader.read(), start, **settings)
             results.append(reader.write_back(compiled))
             results[-1].name = output

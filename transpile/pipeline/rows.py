@@ -22,6 +22,7 @@ from ketway.ir.operations import (
     Operation,
     SymbolicGate,
     blocks_of,
+    gate_operands,
     qubits_of,
     relabel,
     walk,
@@ -77,7 +78,7 @@ class Encoding:
                 (notes if encoding._pieces else encoding.opening).append(op)
             else:
                 qubits = tuple(sorted(qubits_of([op])))
-                coupled = len(qubits) == 2 and holds_pair_gates(op)
+                coupled = len(qubits) == 2 and bool(gate_operands(op) or holds_pair_gates(op))
                 texts = (replace(note, qubits=(), labels=()) for note in notes if note.text)
                 encoding._add_fence(Fence((*texts, *annotations, op), qubits), coupled)
                 notes.clear()
@@ -177,7 +178,7 @@ def holds_pair_gates(op: Operation) -> bool:
     """Whether a block inside the operation has a gate on more than one qubit."""
     return any(
         (isinstance(inner, GateRun) and bool((QUBITS_BY_CODE[inner.codes] > 1).any()))
-        or (isinstance(inner, SymbolicGate) and len(inner.qubits) > 1)
+        or len(gate_operands(inner)) > 1
         for block in blocks_of(op)
         for inner in walk(block)
     )

@@ -80,7 +80,9 @@ def settings_of(
 
 def flattened(circuit: Circuit, settings: Settings) -> Circuit:
     """Subroutines stay calls where there is nothing to route and nothing to prove."""
-    return expand(circuit) if settings.device or settings.verify else outlined(circuit)
+    if settings.device:
+        return expand(circuit, settings.device.gates)
+    return expand(circuit) if settings.verify else outlined(circuit)
 
 
 def run(pipeline: Pipeline, source: Program, settings: Settings, trace: Trace) -> Program:

@@ -23,6 +23,7 @@ _REQUIRED = {
 }
 _OPTIONAL = {
     "version": str(FORMAT_VERSION),
+    "opaque": '["my_gate"]',
     "one_way": "[[0, 1]]",
     "dead": "[3, 7]",
     "labels": '["QB1", "QB2"]',
@@ -54,6 +55,8 @@ def parse_device(text: str, file: str) -> Device:
         _couplers(top["edges"], size.value),
         place=top["gates"].place,
     )
+    if "opaque" in top.value:
+        device = replace(device, gates=gates.union(map(_opaque, top["opaque"].items())))
     for key, read in _READERS.items():
         if key in top.value:
             device = replace(device, **{key: read(top[key], device)})
@@ -70,6 +73,12 @@ def _check_keys(top: Entry) -> None:
 
 def _choices(entry: Entry, noun: str, known: Collection[str]) -> frozenset[str]:
     return frozenset(item.choice(noun, known) for item in entry.items())
+
+
+def _opaque(entry: Entry) -> str:
+    if entry.line() in GATES:
+        raise entry.fault(f"'{entry.value}' is a gate that ketway knows", "List it in 'gates'.")
+    return entry.line()
 
 
 def _qubit(entry: Entry, size: int) -> int:
@@ -147,7 +156,10 @@ def _restricted(entry: Entry, device: Device) -> frozenset[str]:
 
 def _calibration(entry: Entry, device: Device) -> Calibration:
     entry.expect(isinstance(entry.value, dict), "a table")
-    noun, widths = "operation", {name: GATES[name].num_qubits for name in device.gates}
+    noun, widths = (
+        "operation",
+        {name: GATES[name].num_qubits for name in device.gates & GATES.keys()},
+    )
     widths |= {"measure": 1, "reset": 1}
     if entry.key == "coherence":
         noun, widths = "coherence time", {"t1": 1, "t2": 1}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ketway.ir.gates import GATES
 from ketway.transpile.target.device import Calibration, Device
 from ketway.transpile.target.device_file import FORMAT_VERSION
 
@@ -17,9 +18,11 @@ def device_text(device: Device) -> str:
         "version": FORMAT_VERSION,
         "name": device.name,
         "qubits": device.num_qubits,
-        "gates": sorted(device.gates),
+        "gates": sorted(device.gates & GATES.keys()),
         "edges": "all" if device.couplers is None else sorted(device.couplers),
     }
+    if opaque := device.gates - GATES.keys():
+        top["opaque"] = sorted(opaque)
     for key in ("one_way", "dead", "labels", "lacks", "restricted"):
         if items := getattr(device, key):
             top[key] = list(items) if key == "labels" else sorted(items)

@@ -17,7 +17,7 @@ _RESTRICTED_ANGLES = {"rzz": (0.0, pi / 2), "rx": (-pi, pi)}
 """The extremes of the angles that are written for a gate in `Device.restricted`."""
 _FEATURES: dict[Feature, str] = {"reset": "reset", "feed-forward": "if_else"}
 
-Sites = dict[Any, Any]
+Properties = dict[Any, Any]
 """An operation's `InstructionProperties`, if any, by its qubits. None stands for all qubits."""
 
 
@@ -33,7 +33,7 @@ def device_of_target(target: Target, name: str) -> Device:
     return device_with(gates_of(target), target, name)
 
 
-def gates_of(target: Target) -> dict[str, Sites]:
+def gates_of(target: Target) -> dict[str, Properties]:
     """The target's gates that are in the table, by the table's names."""
     gates = {}
     for name in sorted(target.operation_names):
@@ -56,7 +56,7 @@ def takes_our_angles(target: Target, name: str) -> bool:
     return all(isinstance(angle, ParameterExpression) for angle in operation.params)
 
 
-def device_with(gates: dict[str, Sites], target: Target, name: str) -> Device:
+def device_with(gates: dict[str, Properties], target: Target, name: str) -> Device:
     """As `device_of_target`, with these gates. A target of no given size has one qubit."""
     every = range(target.num_qubits or 1)
     on_one = {
@@ -91,7 +91,7 @@ def device_with(gates: dict[str, Sites], target: Target, name: str) -> Device:
     )
 
 
-def _usual(gates: dict[str, Sites]) -> dict[str, Sites]:
+def _usual(gates: dict[str, Properties]) -> dict[str, Properties]:
     """The most widespread two-qubit gate, and those that are in more than half of its places."""
     if any(None in where for where in gates.values()):
         return {name: where for name, where in gates.items() if None in where}
@@ -99,20 +99,20 @@ def _usual(gates: dict[str, Sites]) -> dict[str, Sites]:
     return {name: where for name, where in gates.items() if 2 * len(widest & where) > len(widest)}
 
 
-def _couplers(gates: dict[str, Sites]) -> frozenset[Pair] | None:
+def _couplers(gates: dict[str, Properties]) -> frozenset[Pair] | None:
     if any(None in where for where in gates.values()):
         return None
     pairs = (set(where) for where in gates.values())
     return frozenset(set.intersection(*pairs) if gates else ())
 
 
-def _works(where: Sites, qubit: int) -> bool:
+def _works(where: Properties, qubit: int) -> bool:
     key = None if None in where else (qubit,)
     return key in where and (getattr(where[key], "error", None) or 0) < 1
 
 
 def _calibration(
-    operations: dict[str, Sites], figure: str
+    operations: dict[str, Properties], figure: str
 ) -> dict[tuple[str, tuple[int, ...]], float]:
     return {
         (name, qubits or ()): value

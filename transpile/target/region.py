@@ -13,7 +13,7 @@ from ketway._native import kernels
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, SourceLocation, plural
 from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun
-from ketway.ir.operations import SymbolicGate, qubits_of, walk
+from ketway.ir.operations import SymbolicGate, gate_operands, qubits_of, walk
 from ketway.transpile.target.device import Device
 from ketway.transpile.target.edge_weights import RegionErrors
 from ketway.transpile.target.error_model import is_uneven
@@ -127,9 +127,8 @@ def _outwards(device: Device, centre: int) -> Iterator[int]:
 def _interactions(circuit: Circuit) -> Iterator[tuple[int, int]]:
     """Pairs of neighbouring operands of gates."""
     for op in walk(circuit.body):
-        if isinstance(op, SymbolicGate):
-            yield from pairwise(op.qubits)
-        elif isinstance(op, GateRun):
+        yield from pairwise(gate_operands(op))
+        if isinstance(op, GateRun):
             gate_of = np.repeat(np.arange(len(op)), QUBITS_BY_CODE[op.codes])
             pairs = np.stack([op.qubits[:-1], op.qubits[1:]], axis=1)[gate_of[:-1] == gate_of[1:]]
             yield from np.unique(pairs, axis=0).tolist()

@@ -9,7 +9,18 @@ import numpy as np
 from ketway.ir.circuit import Circuit
 from ketway.ir.gate_run import ANGLES_BY_CODE, QUBITS_BY_CODE, GateRun, starts
 from ketway.ir.gates import GATES
-from ketway.ir.operations import If, Measure, Reset, Switch, SymbolicGate, While, qubits_of, walk
+from ketway.ir.operations import (
+    If,
+    Measure,
+    Opaque,
+    Reset,
+    Switch,
+    SymbolicGate,
+    While,
+    gate_operands,
+    qubits_of,
+    walk,
+)
 from ketway.transpile.target.device import Device
 
 
@@ -27,11 +38,11 @@ def _faults(circuit: Circuit, device: Device) -> Iterator[str]:
             pairs.update(_pairs(op))
             for name in sorted(name for name in device.restricted if not _takes_angles(name, op)):
                 yield f"'{name}' has an angle that the device does not take"
-        elif isinstance(op, SymbolicGate):
-            names.add(op.gate.name)
-            pairs.update([op.qubits] if len(op.qubits) == 2 else [])
-            if op.gate.name in device.restricted:
-                yield f"'{op.gate.name}' has an unknown angle"
+        elif isinstance(op, SymbolicGate | Opaque):
+            names.add(name := op.name if isinstance(op, Opaque) else op.gate.name)
+            pairs.update([op.qubits] if len(gate_operands(op)) == 2 else [])
+            if name in device.restricted:
+                yield f"'{name}' has an unknown angle"
     yield from (f"the device has no gate '{name}'" for name in sorted(names - device.gates))
     for qubit in sorted(qubits_of(circuit.body)):
         if qubit >= device.num_qubits or qubit in device.dead:

@@ -13,10 +13,12 @@ from ketway.ir.operations import (
     Delay,
     Measure,
     Note,
+    Opaque,
     Operation,
     Reset,
     SymbolicGate,
     qubits_of,
+    writes,
 )
 
 _Timelines = dict[Hashable, list[Operation]]
@@ -39,8 +41,8 @@ def _timelines(block: Block) -> _Timelines:
 
 
 def _keeps_to_its_operands(op: Operation) -> bool:
-    if isinstance(op, SymbolicGate):
-        return not any(map(depends_on_run_time, op.angles))
+    if isinstance(op, SymbolicGate | Opaque):
+        return not writes(op) and not any(map(depends_on_run_time, op.angles))
     return isinstance(op, GateRun | Measure | Reset | Barrier | Delay | Note)
 
 

@@ -15,8 +15,10 @@ from ketway.ir.operations import (
     Jump,
     Measure,
     Nested,
+    Opaque,
     Operation,
     Reset,
+    Subroutine,
     SymbolicGate,
     WireEvent,
     blocks_of,
@@ -81,6 +83,8 @@ class _Cutter:
                 yield from (Call(*gate) for gate in _head(op, taken))
             case SymbolicGate():
                 yield Call(op.gate, op.qubits, op.angles)
+            case Opaque():
+                yield Call(Subroutine(op.name, len(op.qubits), (), None), op.qubits, op.angles)
             case Measure():
                 yield Measure(op.qubits[:taken], op.bits[:taken])
             case Reset() | Ancilla():

@@ -14,6 +14,7 @@ from ketway.ir.conditions import without_widening
 from ketway.ir.errors import KetwayError, SourceLocation, located
 from ketway.ir.evaluate import evaluate
 from ketway.ir.formats.lines import GateLines, one_line
+from ketway.ir.formats.qasm.write_expressions import ExpressionWriter
 from ketway.ir.formats.qasm.write_gates import header, pattern, statement
 from ketway.ir.formats.qasm.write_names import name_circuit, qubit_names
 from ketway.ir.gate_run import GateRun
@@ -26,13 +27,15 @@ from ketway.ir.operations import (
     If,
     Measure,
     Note,
+    Opaque,
     Operation,
     Reset,
     Switch,
     SymbolicGate,
     qubits_of,
 )
-from ketway.ir.synthesis.expand import expand
+from ketway.ir.steps import is_numeric
+from ketway.ir.synthesis.expand import ANY_OPAQUE, expand
 
 _WIDEST_TO_ENUMERATE = 8
 _Piece = tuple[str, str | GateRun]
@@ -49,7 +52,7 @@ class _Guard(NamedTuple):
 def qasm2_chunks(circuit: Circuit) -> Iterator[str]:
     """The text in pieces of bounded size. Any fault is raised before the first."""
     check_bound(circuit)
-    circuit = expand(circuit)
+    circuit = expand(circuit, ANY_OPAQUE)
     with located(SourceLocation(circuit.name)):
         return chain([header(circuit, 2)], _Writer(circuit).program())
 
@@ -111,7 +114,10 @@ class _Writer:
                 raise _lacks("an assignment")
             case Delay():
                 raise _lacks("a delay")
-            case SymbolicGate():
+            case Opaque() if is_numeric(op.angles):
+                angles = map(ExpressionWriter({}).angle, op.angles)
+                return [statement(op.name, [*angles], [qubits[q] for q in op.qubits])]
+            case SymbolicGate() | Opaque():
                 raise _lacks("an angle that is computed at run time")
         raise _lacks("a loop that depends on a measurement")
 

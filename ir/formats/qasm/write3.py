@@ -16,6 +16,7 @@ from ketway.ir.formats.qasm.write_expressions import ExpressionWriter
 from ketway.ir.formats.qasm.write_gates import header, pattern, statement
 from ketway.ir.formats.qasm.write_names import name_circuit, qubit_names
 from ketway.ir.gate_run import GateRun
+from ketway.ir.gates import Gate
 from ketway.ir.operations import (
     Assign,
     Barrier,
@@ -28,6 +29,7 @@ from ketway.ir.operations import (
     Jump,
     Measure,
     Note,
+    Opaque,
     Operation,
     Qubits,
     Reset,
@@ -37,6 +39,7 @@ from ketway.ir.operations import (
     While,
     walk,
 )
+from ketway.ir.synthesis.expand import ANY_OPAQUE
 from ketway.ir.synthesis.subroutines import needed_subroutines, outlined
 
 _INDENT = "  "
@@ -47,7 +50,7 @@ _ANNOTATION = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*( .*)?", re.ASCII)
 
 def qasm3_chunks(circuit: Circuit) -> Iterator[str]:
     """The text in pieces of bounded size, so that it can be stored without being held whole."""
-    circuit = outlined(circuit)
+    circuit = outlined(circuit, ANY_OPAQUE if circuit.physical else ())
     subroutines = needed_subroutines(circuit.body)
     everything = (
         *(op for subroutine in subroutines for op in subroutine.body or ()),
@@ -172,9 +175,9 @@ class _Writer:
     def _statements(self, op: Operation) -> list[str]:
         text = self._expressions.text
         match op:
-            case SymbolicGate():
+            case SymbolicGate(Gate(name)) | Opaque(name):
                 angles = [self._expressions.angle(angle) for angle in op.angles]
-                return [statement(op.gate.name, angles, self._qubits(op.qubits))]
+                return [statement(name, angles, self._qubits(op.qubits))]
             case Call(Subroutine() as subroutine):
                 times = abs(int(op.power))
                 lines = times if 0 < times <= _MOST_REPEATED_LINES else 1

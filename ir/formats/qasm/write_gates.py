@@ -8,8 +8,9 @@ from functools import cache
 
 from ketway.ir.circuit import Circuit
 from ketway.ir.classical import FLOAT, Variable
+from ketway.ir.formats.lines import one_line
 from ketway.ir.formats.qasm.write_expressions import ExpressionWriter
-from ketway.ir.formats.qasm.write_names import Version
+from ketway.ir.formats.qasm.write_names import Version, opaque_gates
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import BY_CODE, GATES, Gate
 from ketway.ir.operations import Block, SymbolicGate, walk
@@ -52,6 +53,13 @@ def header(circuit: Circuit, version: Version) -> str:
     if circuit.ports:
         lines += (f"// {name}: {list(qubits)}\n" for name, qubits in asdict(circuit.ports).items())
     lines.append(f'include "{LIBRARY[version]}";\n')
+    for op in opaque_gates(circuit):
+        operands = (
+            [f"{x}{i}" for i in range(len(own))]
+            for x, own in zip("pq", (op.angles, op.qubits), strict=True)
+        )
+        # OpenQASM 3 has no such declaration: the device is to know the gate.
+        lines.append(f"{'// ' * (version == 3)}opaque {statement(one_line(op.name), *operands)}\n")
     definitions = (text for gate in _gates_in(circuit.body) for text in _define(gate, version))
     return "".join([*lines, *dict.fromkeys(definitions)])
 

@@ -8,7 +8,9 @@ from collections.abc import Iterable
 from typing import Literal
 
 from ketway.ir.circuit import Circuit, QubitRegister
+from ketway.ir.errors import KetwayError
 from ketway.ir.gates import GATES
+from ketway.ir.operations import Opaque, walk
 
 Version = Literal[2, 3]
 
@@ -65,6 +67,9 @@ def name_circuit(
     """The supply of further names, the qubit registers to declare, and each variable's name."""
     registers = circuit.qubit_registers if not circuit.physical else ()
     names = Names(version, [r.name for r in registers] + [v.name for v in circuit.variables])
+    for op in opaque_gates(circuit):
+        if names.claim(op.name) != op.name:
+            raise KetwayError(f"OpenQASM {version} cannot have a gate named {op.name!r}", op.place)
     variables = {variable.name: names.claim(variable.name) for variable in circuit.variables}
     if not registers and not (circuit.physical and version == 3):
         registers = (QubitRegister("q", circuit.num_qubits),)
@@ -74,6 +79,19 @@ def name_circuit(
         if register.size != 0
     ]
     return names, declared, variables
+
+
+def opaque_gates(circuit: Circuit) -> list[Opaque]:
+    """One of each name. A name cannot be changed, since it is all that the device knows it by."""
+    found: dict[str, Opaque] = {}
+    for op in (op for op in walk(circuit.body) if isinstance(op, Opaque)):
+        first = found.setdefault(op.name, op)
+        shapes = {(len(each.qubits), len(each.angles)) for each in (first, op)}
+        has_more = len(getattr(op.original, "params", op.angles)) > len(op.angles)
+        if op.bits or has_more or not op.qubits or len(shapes) > 1:
+            message = f"OpenQASM cannot express '{op.name}', which is not a gate of one shape"
+            raise KetwayError(message, op.place, "Circuit.to_qiskit keeps it.")
+    return list(found.values())
 
 
 def qubit_names(registers: Iterable[QubitRegister]) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any
 
 from qiskit import circuit as qk
@@ -17,7 +18,7 @@ from ketway.ir.formats.qiskit.gates import SHARED, table_gate
 from ketway.ir.formats.qiskit.read_classical import Bits, Variables
 from ketway.ir.formats.qiskit.read_gates import LibraryReader
 from ketway.ir.gate_run import GateRun
-from ketway.ir.gates import Step
+from ketway.ir.gates import GATES, Step
 from ketway.ir.operations import (
     Assign,
     Barrier,
@@ -28,14 +29,17 @@ from ketway.ir.operations import (
     If,
     Jump,
     Measure,
+    Opaque,
     Operation,
     Qubits,
     Reset,
     Switch,
     While,
     jumps_out,
+    walk,
 )
 from ketway.ir.steps import as_block
+from ketway.ir.synthesis.expand import undefined
 
 _OUR_NAMES = {operation.name: name for name, operation in SHARED.items()}
 _OUR_NAMES |= {"u1": "p", "u3": "u", "cu1": "cp"}
@@ -128,11 +132,16 @@ class Reader:
             case _ if (definition := getattr(op, "definition", None)) is not None:
                 yield from self._items(definition, qubits, clbits)
             case _:
-                yield self._opaque(origin, qubits, clbits)
+                yield self._opaque(origin, qubits, clbits, op.name)
 
     def _alone(self, op: Any) -> Block:
         origin = Origin(self._circuit.name, self._line, operation=op)
-        return as_block(self._operation(origin, tuple(range(op.num_qubits)), (), {}))
+        block = as_block(self._operation(origin, tuple(range(op.num_qubits)), (), {}))
+        for inner in walk(block):
+            if isinstance(inner, Opaque) and not isinstance(inner.original, qk.Delay):
+                name = inner.original.name
+                raise KetwayError(f"'{name}' has no definition to control, invert or repeat")
+        return block
 
     def _angle(self, angle: Any) -> Angle:
         return self.variables.angle(angle)
@@ -143,11 +152,16 @@ class Reader:
         value = float(op.duration)
         return Duration(value / 1000, "ns") if op.unit == "ps" else Duration(value, op.unit)
 
-    def _opaque(self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit]) -> Operation:
-        raise KetwayError(
-            f"'{origin.operation.name}' has no definition, so it cannot be compiled or run",
-            hint="Define it in terms of other gates.",
+    def _opaque(self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit], name: str) -> Opaque:
+        """A gate's parameters are its angles, if all of them could be."""
+        if name in GATES:
+            raise undefined(name)
+        op, is_gate = origin.operation, isinstance(origin.operation, qk.Gate)
+        are_angles = is_gate and all(
+            isinstance(p, Real | qk.ParameterExpression) for p in op.params
         )
+        angles = tuple(map(self._angle, op.params)) if are_angles else ()
+        return Opaque(name, qubits, angles, tuple(clbits), is_gate, op, place=origin)
 
     def _nested(self, origin: Origin, blocks: list[Block], qubits: Qubits, bits: Bits) -> Operation:
         op = origin.operation

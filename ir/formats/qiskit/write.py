@@ -9,6 +9,7 @@ from typing import Any
 from qiskit.circuit import (
     CircuitInstruction,
     ClassicalRegister,
+    Gate,
     QuantumCircuit,
     QuantumRegister,
 )
@@ -33,6 +34,7 @@ from ketway.ir.operations import (
     If,
     Jump,
     Measure,
+    Opaque,
     Operation,
     Reset,
     Switch,
@@ -41,12 +43,12 @@ from ketway.ir.operations import (
     walk,
 )
 from ketway.ir.steps import rewritten, steps_of
-from ketway.ir.synthesis.expand import expand
+from ketway.ir.synthesis.expand import ANY_OPAQUE, expand
 
 
 def to_qiskit(circuit: Circuit) -> QuantumCircuit:
     """See `Circuit.to_qiskit`."""
-    circuit = expand(circuit)
+    circuit = expand(circuit, ANY_OPAQUE)
     with located(SourceLocation(circuit.name)):
         target = QuantumCircuit(name=circuit.name)
         declare_variables(target, circuit, symbols := Symbols())
@@ -99,7 +101,7 @@ def _values_in(block: Block) -> Iterable[Expr]:
                 yield op.value
             case Assign():
                 yield from (op.target, op.value)
-            case Measure():
+            case Measure() | Opaque():
                 yield from filter(None, op.bits)
 
 
@@ -146,6 +148,11 @@ class Writer:
             case Measure():
                 for qubit, bit in zip(op.qubits, op.bits, strict=True):
                     self._measure(qubit, bit)
+            case Opaque():
+                made = op.original or Gate(op.name, len(op.qubits), [])
+                if op.angles:
+                    (made := made.to_mutable()).params = [symbols.angle(a) for a in op.angles]
+                target.append(made, op.qubits, [symbols.clbit(bit) for bit in op.bits])
             case Reset():
                 target.reset(op.qubits)
             case Barrier() if op.qubits:

@@ -470,6 +470,6 @@ def _inexpressible(op: Operation) -> KetwayError:
     what = {
         "While": "loops", "Switch": "'switch'", "Assign": "variables of more than one bit",
         "Measure": "measurements in a branch", "Reset": "resets in a branch",
-        "WireEvent": "discards in a branch",
+        "WireEvent": "discards in a branch", "Opaque": "instructions of a device's own",
     }.get(type(op).__name__, "angles that are computed as it runs")  # fmt: skip
     return KetwayError(f"Quipper's format has no {what}", hint="OpenQASM 3 and QIR can hold this.")

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.classical import Value, Variable
+from ketway.ir.operations import Opaque, walk
 from ketway.transpile.verify.equivalence import qcec
 from ketway.transpile.verify.equivalence.question import Question, Verdict, bits_of, line_up
 from ketway.transpile.verify.equivalence.rewriting import by_rewriting
@@ -51,6 +52,8 @@ def _having(role: str, circuit: Circuit) -> list[Variable]:
 
 
 def _decided(question: Question, within: float) -> Verdict:
+    if any(isinstance(op, Opaque) for side in question.sides for op in walk(side.body)):
+        return Verdict("undecided", "rewriting cannot settle it, and an opaque gate cannot be run")
     for method in by_tableaux, by_channels, by_sampling, qcec.by_qcec:
         if verdict := method(question, within):
             return verdict

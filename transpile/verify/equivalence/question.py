@@ -29,7 +29,7 @@ from ketway.ir.operations import (
     walk,
 )
 from ketway.ir.static import without_boxes, without_first_resets
-from ketway.ir.synthesis.expand import expand
+from ketway.ir.synthesis.expand import ANY_OPAQUE, expand
 
 _ONLY_BITS = "Only the bits are compared, and not what is left in the qubits."
 
@@ -141,7 +141,7 @@ def plain(circuit: Circuit) -> Block:
     def stripped(block: Block) -> Block:
         return tidy(piece for op in block for piece in pieces(op))
 
-    return stripped(without_boxes(expand(circuit).body))
+    return stripped(without_boxes(expand(circuit, ANY_OPAQUE).body))
 
 
 def _layout_of(circuit: Circuit) -> Layout:

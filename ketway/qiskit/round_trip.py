@@ -1,12 +1,12 @@
-"""Carries through the compiler what only Qiskit has words for, and restores it afterwards.
+"""Reads a Qiskit circuit, and writes what it is compiled to on the same bits and parameters.
 
-Such an instruction travels as an operation that no gate crosses, with itself as the place.
+What only Qiskit or the target has words for is read as an opaque operation.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from qiskit import circuit as qk
@@ -27,41 +27,37 @@ from ketway.ir.operations import (
     Barrier,
     Block,
     Box,
-    Delay,
-    Duration,
     If,
     Jump,
     Measure,
+    Opaque,
     Operation,
     Qubits,
     Reset,
     Switch,
     While,
-    walk,
 )
 from ketway.ir.steps import as_block
+from ketway.ir.time_units import SECONDS
 
-_SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _OLD_NAMES = {"p": "u1", "u": "u3"}
 _NAMES = {Measure: "measure", Reset: "reset", If: "if_else", While: "while_loop"}
 
 
-@dataclass(frozen=True, slots=True)
-class Carried(Origin):
-    """The place of an operation that only holds the place of `operation`."""
+_NOOP = "qiskit:noop"
+"""Keeps a box's idle qubits in it."""
 
 
-def carrier(qubits: Qubits, place: Carried) -> Delay:
-    return Delay(qubits, Duration(0, "dt"), place=place)
+def opaque_names(target: Target) -> set[str]:
+    return {_NOOP, *map(opaque_name, ["delay", *target.operation_names])}
 
 
-def carried(op: Operation) -> Any:
-    """What the operation holds the place of, if anything."""
-    place = getattr(op, "place", None)
-    return place.operation if isinstance(place, Carried) else None
+def opaque_name(name: str) -> str:
+    """The name by which a device lists one of its target's instructions. No gate has it."""
+    return f"qiskit:{name}"
 
 
-class CarryingReader(Reader):
+class RoundTrip(Reader):
     """Reads a circuit that is going back to Qiskit, to run on `target`."""
 
     def __init__(self, circuit: qk.QuantumCircuit, target: Target, dt: float | None) -> None:
@@ -111,13 +107,6 @@ class CarryingReader(Reader):
         }
         return replace(symbols, written=kept)
 
-    def _alone(self, op: Any) -> Block:
-        block = super()._alone(op)
-        for held in map(carried, walk(block)):
-            if held and not isinstance(held, qk.Barrier | qk.Delay):
-                raise KetwayError(f"'{held.name}' has no definition to control, invert or repeat")
-        return block
-
     def _angle(self, angle: Any) -> Angle:
         """An expression is one input, and so comes back as the user wrote it."""
         if isinstance(angle, qk.ParameterExpression) and angle.parameters:
@@ -127,30 +116,26 @@ class CarryingReader(Reader):
     def _operation(
         self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit], bits: Bits
     ) -> Iterator[Any]:
-        op = origin.operation
-        if isinstance(op, qk.Barrier):
-            yield Barrier(qubits, place=_holding(origin, op))
-        elif isinstance(op, qk.Delay):
-            yield carrier(qubits, _holding(origin, self._in_ticks(op)))
+        """A delay's duration may be a parameter or a stretch."""
+        if isinstance(op := origin.operation, qk.Delay):
+            delay = self._in_ticks(op)
+            yield Opaque(opaque_name("delay"), qubits, is_gate=False, original=delay, place=origin)
         else:
             yield from super()._operation(origin, qubits, clbits, bits)
 
     def _in_ticks(self, delay: Any) -> Any:
-        if self._dt and delay.unit in _SECONDS and not delay.is_parameterized():
-            return qk.Delay(round(float(delay.duration) * _SECONDS[delay.unit] / self._dt))
+        if self._dt and delay.unit in SECONDS and not delay.is_parameterized():
+            return qk.Delay(round(float(delay.duration) * SECONDS[delay.unit] / self._dt))
         return delay
 
-    def _opaque(self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit]) -> Operation:
-        """One that the target has, such as IBM's `measure_2` or Aer's `save_statevector`."""
-        place = _holding(origin, origin.operation)
-        if origin.operation.name not in self._target or (clbits and len(clbits) != len(qubits)):
-            return super()._opaque(origin, qubits, clbits)
-        return Measure(qubits, tuple(clbits), place=place) if clbits else carrier(qubits, place)
+    def _opaque(self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit], name: str) -> Opaque:
+        """The target may have it, as IBM's has `measure_2` and Aer's `save_statevector`."""
+        name = opaque_name(name) if name in self._target else name
+        return super()._opaque(origin, qubits, clbits, name)
 
     def _nested(self, origin: Origin, blocks: list[Block], qubits: Qubits, bits: Bits) -> Operation:
         if isinstance(origin.operation, qk.BoxOp):
-            place = _holding(origin, origin.operation)
-            return Box((*blocks[0], carrier(qubits, place)), place=place)
+            return Box((*blocks[0], Opaque(_NOOP, qubits, is_gate=False)), place=origin)
         return super()._nested(origin, blocks, qubits, bits)
 
     def _for(self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit]) -> Iterator[Operation]:
@@ -160,7 +145,7 @@ class CarryingReader(Reader):
         _, parameter, body = origin.operation.params
         self._loop_vars.add(parameter)
         block = as_block(self._items(body, qubits, clbits))
-        yield While(Const(True, BOOL), block, place=_holding(origin, origin.operation))
+        yield While(Const(True, BOOL), block, place=origin)
 
 
 class _RestoringWriter(Writer):
@@ -174,7 +159,8 @@ class _RestoringWriter(Writer):
         self._supported = target.instruction_supported
 
     def _operation(self, op: Operation) -> None:
-        original, result = carried(op), self._target
+        result = self._target
+        original: Any = getattr(getattr(op, "place", None), "operation", None)
         match op:
             case Box() if not self._supported("box"):
                 if original.annotations or original.duration is not None:
@@ -184,18 +170,18 @@ class _RestoringWriter(Writer):
                 timing = {"duration": original.duration, "unit": original.unit}
                 with result.box(original.annotations, label=original.label, **timing):
                     self._inside(op.body)
-            case Delay() if isinstance(original, qk.BoxOp):
+            case Opaque() if op.name == _NOOP:
                 result.noop(op.qubits)
-            case While() if original:
+            case While(Const()) if isinstance(original, qk.ForLoopOp):
                 with result.for_loop(*original.params[:2], label=original.label):
                     self._inside(op.body)
             case Switch() if not self._supported("switch_case"):
                 self.write(_as_branches(op))
-            case Barrier() | Delay() | Measure() if original:
-                if not isinstance(op, Barrier):
-                    self._require(original.name, op.qubits)
-                bits = filter(None, op.bits if isinstance(op, Measure) else ())
-                result.append(original, op.qubits, [self._symbols.clbit(bit) for bit in bits])
+            case Barrier() if isinstance(original, qk.Barrier):
+                result.append(original, op.qubits)
+            case Opaque():
+                self._require(op.original.name, op.qubits)
+                super()._operation(op)
             case _:
                 if name := f"{op.kind}_loop" if isinstance(op, Jump) else _NAMES.get(type(op)):
                     self._require(name, None)
@@ -218,10 +204,6 @@ def _stretches(circuit: qk.QuantumCircuit) -> Iterator[Any]:
     for instruction in circuit.data:
         for block in instruction.operation.blocks if instruction.is_control_flow() else ():
             yield from _stretches(block)
-
-
-def _holding(origin: Origin, operation: Any) -> Carried:
-    return Carried(origin.file, origin.line, operation=operation)
 
 
 def _as_branches(switch: Switch) -> Block:

@@ -1,22 +1,27 @@
-"""Reaches gates that the compiler does not write, by way of gates that it does.
+"""Gates of a target that the compiler does not write, and their equivalences to gates that it does.
 
-The compiler is told that the target has a stand-in, such as `rzz` where it really has `rxx`. The
-stand-ins are replaced afterwards, up to a global phase.
+The compiler is told that the device has, say, `rzz` where it really has `rxx`. Afterwards each
+`rzz` becomes an opaque `rxx` between one-qubit gates, which the pass `translate` joins to the rest.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qiskit.transpiler import Target
 
+from ketway.ir.circuit import Circuit
+from ketway.ir.formats.qiskit.gates import SHARED
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES, Rule, Step
-from ketway.ir.operations import Block, Operation, SymbolicGate, map_blocks
+from ketway.ir.operations import Block, Opaque, Operation, SymbolicGate, map_blocks
 from ketway.ir.steps import as_block, on, rewritten, steps_of, turn, within
-from ketway.transpile.target.qiskit_target import Sites, gates_of, takes_our_angles
+from ketway.qiskit.round_trip import opaque_name
+from ketway.transpile.passes.translation.native_gates import translate
+from ketway.transpile.target.device import Device
+from ketway.transpile.target.qiskit_target import Properties, gates_of, takes_our_angles
 
 
 def _in_basis(name: str, *basis: Step) -> Rule:
@@ -55,7 +60,7 @@ _ON_QUBITS: dict[str, dict[str, Rule | None]] = {
 
 
 @dataclass(frozen=True)
-class StandIns:
+class Equivalences:
     """Which of a target's gates each stand-in is for."""
 
     on_qubits: Mapping[str, str]
@@ -64,7 +69,7 @@ class StandIns:
     """By pair, or under None for all pairs. Empty if the target's own entangler serves."""
 
     @staticmethod
-    def of(target: Target) -> StandIns:
+    def of(target: Target) -> Equivalences:
         has = {name for name in target.operation_names if takes_our_angles(target, name)}
         on_qubits = {
             ours: found
@@ -80,38 +85,42 @@ class StandIns:
         entangler = max(choices, key=lambda ours: _reach(choices[ours]))
         direct = max((_reach(target[n]) for n in has & {"cx", "cz", "ecr", "rzz"}), default=0)
         pairs = choices[entangler] if _reach(choices[entangler]) > direct else {}
-        return StandIns(on_qubits, entangler, pairs)
+        return Equivalences(on_qubits, entangler, pairs)
 
-    def sites(self, target: Target) -> dict[str, Sites]:
+    def properties(self, target: Target) -> dict[str, Properties]:
         """The gates to compile to. A stand-in has the places and errors of what it stands for."""
-        sites = gates_of(target) | {ours: target[name] for ours, name in self.on_qubits.items()}
+        properties = gates_of(target) | {
+            ours: target[name] for ours, name in self.on_qubits.items()
+        }
         if not self.on_pairs:
-            return sites
+            return properties
         pairs = {pair: target[name][pair] for pair, name in self.on_pairs.items()}
-        on_one = {name: where for name, where in sites.items() if GATES[name].num_qubits == 1}
+        on_one = {name: where for name, where in properties.items() if GATES[name].num_qubits == 1}
         return on_one | {self.entangler: pairs}
 
-    def without_entanglers(self, block: Block, held: Callable[[Step], Operation]) -> Block:
-        """Each of the target's own two-qubit gates is passed through `held`."""
+    def substituted(self, circuit: Circuit, device: Device) -> Circuit:
+        """A compiled circuit in the target's own gates, up to a global phase."""
+        if self.on_pairs:
+            circuit = translate.using(drop_phases=False)(
+                replace(circuit, body=_rewritten(circuit.body, self._on_pair)), device
+            )
+        rules = any(_ON_QUBITS[ours][theirs] for ours, theirs in self.on_qubits.items())
+        return replace(circuit, body=_rewritten(circuit.body, self._on_qubit)) if rules else circuit
 
-        def replaced(step: Step) -> list[Step | Operation]:
-            if step.name != self.entangler:
-                return [step]
-            name = self.on_pairs.get(step.wires) or self.on_pairs[None]
-            steps = rewritten(step, _ON_PAIRS[self.entangler][name])
-            return [held(each) if len(each.wires) == 2 else each for each in steps]
+    def _on_pair(self, step: Step) -> Sequence[Step | Operation]:
+        if step.name != self.entangler:
+            return [step]
+        name = self.on_pairs.get(step.wires) or self.on_pairs[None]
+        return [
+            Opaque(opaque_name(name), s.wires, s.angles, original=SHARED[name])
+            if s.wires[1:]
+            else s
+            for s in rewritten(step, _ON_PAIRS[self.entangler][name])
+        ]
 
-        return _rewritten(block, replaced)
-
-    def without_others(self, block: Block) -> Block:
-        rules = {n: rule for n, real in self.on_qubits.items() if (rule := _ON_QUBITS[n][real])}
-
-        def replaced(step: Step) -> list[Step]:
-            if step.name not in rules:
-                return [step]
-            return [new for each in rewritten(step, rules[step.name]) for new in replaced(each)]
-
-        return _rewritten(block, replaced) if rules else block
+    def _on_qubit(self, step: Step) -> Sequence[Step | Operation]:
+        rule = step.name in self.on_qubits and _ON_QUBITS[step.name][self.on_qubits[step.name]]
+        return [new for s in rewritten(step, rule) for new in self._on_qubit(s)] if rule else [step]
 
 
 def _reach(pairs: Mapping[Any, Any]) -> float:
