@@ -12,19 +12,21 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
-from support.campaign import fault_in, random_case
+from support.campaign import fault_in, random_case, with_random_pipeline
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=20_000)
     parser.add_argument("--first", type=int, default=0, help="the first case's seed")
+    parser.add_argument("--pipelines", action="store_true", help="add and drop passes at random")
     options = parser.parse_args()
 
     warnings.simplefilter("ignore")
     efforts, faults = Counter(), 0
     for seed in range(options.first, options.first + options.cases):
         case = random_case(seed)
+        case = with_random_pipeline(case) if options.pipelines else case
         efforts[case.options["effort"]] += 1
         if fault := fault_in(case):
             faults += 1

@@ -14,6 +14,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from scipy.linalg import block_diag, schur
 
 import ketway
+from ketway import passes
 from ketway.ir import operations
 from ketway.ir.classical import reads
 from ketway.ir.evaluate import evaluate, store
@@ -165,6 +166,24 @@ def random_case(seed):
         "assume_zero": rng.random() < 0.15,
     }
     return Case(header + body, steps, width, author.theta, device, options, seed)
+
+
+def copied(circuit):
+    return circuit.with_operations(circuit.operations())
+
+
+def with_random_pipeline(case):
+    """The case with passes added and left out, in ways that still lead to a legal circuit."""
+    rng = random.Random(case.seed)
+    pipeline = passes.preset(min(case.options["effort"], 2))
+    built_in = [getattr(passes, n) for n in passes.__all__ if hasattr(getattr(passes, n), "using")]
+    vital = {"sabre_route", "translate", "routing", "translation"}
+    for _ in range(rng.randint(1, 3)):
+        name = rng.choice([*pipeline.stages, *(each.name for each in pipeline.passes)])
+        new = rng.choice([copied, passes.optional(copied), rng.choice(built_in)])
+        changes = [pipeline.before(name, new), pipeline.after(name, new)]
+        pipeline = rng.choice(changes if name in vital else [*changes, pipeline.without(name)])
+    return replace(case, options=case.options | {"pipeline": pipeline})
 
 
 def _applied(state, matrix, qubits):

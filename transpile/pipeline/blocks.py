@@ -53,8 +53,8 @@ class BlockCompiler:
     ) -> None:
         self._search, self._settings, self._allowance = search, settings, allowance
         self._trace, self._left_out = trace, left_out
-        self._routes = bool(search.making(Form.ROUTED))
-        self._gates = settings.gates if search.making(Form.NATIVE) else GENERIC
+        self._routes = bool(search.making.get(Form.ROUTED))
+        self._gates = settings.gates if search.making.get(Form.NATIVE) else GENERIC
         self._error, self._repeats = 0.0, 0
         self._certificates: list[BlockCertificate] = []
         self._subroutines: dict[Subroutine, Subroutine] = {}
@@ -79,17 +79,17 @@ class BlockCompiler:
         context = self._context(
             encoding, sorted(read) if read or encoding.readouts else range(width)
         )
-        context = replace(context, start=start, pinned=circuit.physical, in_place=not device)
+        context = context._replace(start=start, pinned=circuit.physical, in_place=not device)
         if (
             self._routes
             and not circuit.physical
             and region.graph
             and any(map(_routes_inside, block))
         ):
-            context = replace(
-                context, start=self._layout_for_inner_blocks(block, context), pinned=True
+            context = context._replace(
+                start=self._layout_for_inner_blocks(block, context), pinned=True
             )
-        solution = self._search.solve(replace(context, measured=ending.measured), self._is_placed)
+        solution = self._search.solve(context._replace(measured=ending.measured), self._is_placed)
 
         is_placed = bool(device) and solution.is_placed
         self._region = region = region if is_placed else Region(tuple(range(width)), None)
@@ -116,7 +116,7 @@ class BlockCompiler:
         region, objective = self._region, self._settings.objective
         if region.errors:
             readouts = kernels.Readouts(read_last, encoding.readouts)
-            objective = replace(objective, errors=region.errors, readouts=readouts)
+            objective = objective._replace(errors=region.errors, readouts=readouts)
         # How often a loop or a subroutine runs is not known, so nothing in it is approximated.
         allowance = 0.0 if self._repeats else self._allowance - self._error
         graph = region.errors.graph if region.errors else region.graph
@@ -128,8 +128,8 @@ class BlockCompiler:
         """The initial layout that would suit the program if each of its blocks ran once."""
         gates = tidy(op for op in walk(block) if isinstance(op, GateRun | SymbolicGate))
         rows = Encoding.of(gates, context.width).rows()
-        settings = replace(self._settings, assume_zero=False, verify=False)
-        context = replace(context, rows=rows, settings=settings, keeps_swaps=True, trace=Trace())
+        settings = self._settings._replace(assume_zero=False, verify=False)
+        context = context._replace(rows=rows, settings=settings, keeps_swaps=True, trace=Trace())
         return self._search.ladder[:2][-1].solve(context, False).initial
 
     def _decode(self, encoding: Encoding, solution: Solution) -> Iterator[Operation]:
@@ -162,9 +162,9 @@ class BlockCompiler:
             encoding = Encoding.of(
                 tuple(operations), len(qubits), keeps_notes=not self._search.effort
             )
-            settings = replace(self._settings, assume_zero=False)
+            settings = self._settings._replace(assume_zero=False)
             context = self._context(encoding)
-            context = replace(context, settings=settings, start=qubits, pinned=True, in_place=True)
+            context = context._replace(settings=settings, start=qubits, pinned=True, in_place=True)
             compiled += self._decode(encoding, self._search.solve(context, self._is_placed))
         return tuple(compiled)
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 from ketway._native import kernels
 from ketway.ir.gate_run import Columns
@@ -18,8 +18,7 @@ from ketway.transpile.target.region import Region
 from ketway.transpile.verify.certificate import Rule, Step, Steps
 
 
-@dataclass(frozen=True, slots=True)
-class Settings:
+class Settings(NamedTuple):
     """What holds throughout one compilation. See `ketway.compile`."""
 
     device: Device | None
@@ -31,7 +30,7 @@ class Settings:
     objective: Objective
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Candidate:
     """A circuit that does a block's job. Until it is placed, its wires are the block's qubits."""
 
@@ -48,30 +47,30 @@ class Candidate:
     rows: Columns | None = None
     """Once it is translated, its native gates."""
 
+    def __post_init__(self) -> None:
+        self.gates, self.depth = kernels.cost(self.circuit, self.objective.prices)
+
     def then(
-        self, by: Pass, circuit: kernels.Circuit, starts: Sequence[int] = (), **changes: Any
+        self, by: Pass, circuit: kernels.Circuit, starts: Sequence[int] = (), error: float = 0
     ) -> Candidate:
         """What a pass made of it. Wire w has become wire `starts[w]`, if any has moved."""
         steps = self.steps and (*self.steps, recorded(by.name, by.rule, circuit, starts))
         initial = [starts[wire] for wire in self.initial] if starts else self.initial
-        return replace(self, circuit=circuit, steps=steps, initial=initial, **changes)
+        return Candidate(
+            circuit, self.objective, initial, steps, self.error + error, self.is_placed, self.drafts
+        )
+
+    def placed(
+        self, by: Pass, circuit: kernels.Circuit, qubits: Sequence[int], drafts: Sequence[Candidate]
+    ) -> Candidate:
+        """As `then`, for a circuit on physical qubits."""
+        made = self.then(by, circuit, qubits)
+        made.is_placed, made.drafts = True, drafts
+        return made
 
     def moved(self, by: Pass, width: int, qubits: Sequence[int]) -> Candidate:
-        """Placed among `width` qubits, with wire w on `qubits[w]`."""
-        circuit = kernels.move(self.circuit, width, qubits)
-        return self.then(replace(by, rule=Rule.COMMUTATION), circuit, qubits, is_placed=True)
-
-    @cached_property
-    def _size(self) -> tuple[int, int]:
-        return kernels.cost(self.circuit, self.objective.prices)
-
-    @property
-    def gates(self) -> int:
-        return self._size[0]
-
-    @property
-    def depth(self) -> int:
-        return self._size[1]
+        """Among `width` physical qubits, with wire w on `qubits[w]`."""
+        return self.placed(by, kernels.move(self.circuit, width, qubits), qubits, self.drafts)
 
     @cached_property
     def price(self) -> float:
@@ -83,8 +82,7 @@ class Candidate:
         return ours < theirs
 
 
-@dataclass(frozen=True, slots=True)
-class Context:
+class Context(NamedTuple):
     """One block's job: `rows` on `width` wires, to be run on the qubits of `region`."""
 
     rows: Columns
@@ -111,7 +109,7 @@ class Context:
     is_long: bool = False
     scale: float = 1.0
     """What a pass's work, which is given for 100 two-qubit gates, is multiplied by."""
-    seeds: Iterator[int] = iter(())  # noqa: RUF009
+    seeds: Iterator[int] = iter(())
     rival: Candidate | None = None
     """The result of the effort below."""
 
@@ -152,5 +150,6 @@ def recorded(name: str, rule: Rule, circuit: kernels.Circuit, starts: Sequence[i
     return Step(name, rule, circuit.width, starts, circuit.exits, *circuit.record())
 
 
-def fewest_gates(candidates: Iterable[Candidate]) -> int:
-    return min((not candidate.is_placed, candidate.gates) for candidate in candidates)[1]
+def fewest_gates(candidates: Sequence[Candidate]) -> int:
+    """Of those that have come furthest."""
+    return min([c.gates for c in candidates if c.is_placed] or [c.gates for c in candidates])

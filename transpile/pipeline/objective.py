@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ketway._native import kernels
 from ketway.ir.circuit import Circuit
@@ -10,24 +10,23 @@ from ketway.ir.counts import count
 from ketway.transpile.target.device import Device
 from ketway.transpile.target.edge_weights import RegionErrors
 from ketway.transpile.target.error_model import ErrorModel, is_uneven
-from ketway.transpile.target.gate_set import gate_set_of
+from ketway.transpile.target.gate_set import GateSet
 
 
-@dataclass(frozen=True, slots=True)
-class Objective:
+class Objective(NamedTuple):
     """Two-qubit gates or, on a calibrated device, the expected error. Depth breaks ties."""
 
     prices: kernels.Prices
     """What each rotation takes of the device's two-qubit gates. The kernels count by these."""
     model: ErrorModel | None = None
     errors: RegionErrors | None = None
-    readouts: kernels.Readouts = kernels.Readouts((), ())  # noqa: RUF009
+    readouts: kernels.Readouts = kernels.Readouts((), ())
     """With `errors`, set for each block: where it runs, and what it measures."""
 
     @staticmethod
-    def of(device: Device | None) -> Objective:
+    def of(device: Device | None, gates: GateSet) -> Objective:
         model = ErrorModel(device, compares=True) if device and is_uneven(device) else None
-        return Objective(kernels.Prices(gate_set_of(device).rotation_price), model)
+        return Objective(kernels.Prices(gates.rotation_price), model)
 
     def usage(self, circuit: kernels.Circuit) -> kernels.Usage:
         return kernels.Usage(circuit, self.prices, self.readouts)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ketway._native.kernels import ROWS
-from ketway.ir.classical import Angle, Expr, depends_on_run_time
+from ketway.ir.classical import Angle, Binary, Expr, depends_on_run_time
 from ketway.ir.gate_run import QUBITS_BY_CODE, Columns, GateRun, starts
 from ketway.ir.gates import GATES, Gate
 from ketway.ir.operations import (
@@ -114,6 +114,9 @@ class Encoding:
         elif gate.name in ("rz", "p", "rzz"):
             assert isinstance(angles[0], Expr)
             self._add_symbol(qubits, angles[0])
+        elif gate.name == "gpi" and isinstance(half := angles[0], Binary) and half == half.left / 2:
+            self._add_gate(GATES["x"], qubits, [])  # As `GateSet.rotation` wrote it.
+            self._add_symbol(qubits, half.left)
         elif gate.name == "u":
             theta, phi, lam = angles
             steps = [("rz", [lam]), ("sx", []), ("rz", [theta]), ("sxdg", []), ("rz", [phi])]

@@ -6,10 +6,10 @@ block is read into C++ once for all of them. An optional pass doubles the progra
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from numbers import Integral
 from os import PathLike
 from time import perf_counter
@@ -34,7 +34,7 @@ ALLOWANCE = 0.005
 """The most that the operator norms of a circuit's approximations add up to."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Program:
     """A circuit on its way, and the wires on which the source's qubits start and end in it."""
 
@@ -47,6 +47,10 @@ class Program:
     def of(source: Circuit, layout: Layout | None = None) -> Program:
         unmoved = Layout(*[tuple(range(source.num_qubits))] * 2)
         return Program(replace(source, layout=None) if source.layout else source, layout or unmoved)
+
+    @cached_property
+    def gates(self) -> int:
+        return count(self.circuit).two_qubit_gates
 
     def then(
         self, circuit: Circuit, claim: tuple[Claim, Certificate] | Rewrite | None, error: float = 0
@@ -74,8 +78,10 @@ def settings_of(
             f"device must be a Device, a name or a path, not {type(device).__name__}. "
             "For a Qiskit backend or Target, use ketway.qiskit.transpile."
         )
-    options = int(seed), tolerance, assume_zero, verify
-    return Settings(device, *options, gate_set_of(device), Objective.of(device))
+    gates = gate_set_of(device)
+    return Settings(
+        device, int(seed), tolerance, assume_zero, verify, gates, Objective.of(device, gates)
+    )
 
 
 def flattened(circuit: Circuit, settings: Settings) -> Circuit:
@@ -87,16 +93,16 @@ def flattened(circuit: Circuit, settings: Settings) -> Circuit:
 
 def run(pipeline: Pipeline, source: Program, settings: Settings, trace: Trace) -> Program:
     if not settings.device and not settings.verify and calls_subroutines(source.circuit.body):
-        settings = replace(settings, tolerance=0, assume_zero=False)
+        settings = settings._replace(tolerance=0, assume_zero=False)
     programs = [source]
     for step in _steps(pipeline):
-        advance: Callable[[Program], Iterator[Program]] = (
+        advance: Callable[[Program], list[Program]] = (
             partial(_search, step, pipeline, settings, trace)
             if isinstance(step, Search)
             else partial(_apply, step, pipeline, settings, trace)
         )
         plain, *others = programs
-        programs = list(advance(plain))
+        programs = advance(plain)
         for other in others:
             with suppress(KetwayError, RecursionError):  # An offer need not fit the device.
                 programs += advance(other)
@@ -112,6 +118,10 @@ def _steps(pipeline: Pipeline) -> list[Pass | Search]:
             groups[-1].append(each)
         else:
             groups.append([each])
+    writer: list[Pass] = []
+    for own in (own for own in groups if own[0].takes_blocks):  # What is native is kept so.
+        writer = [each for each in own if each.makes is Form.NATIVE] or writer
+        own += (each for each in writer if each not in own)
     return [Search.of(own, pipeline) if own[0].takes_blocks else own[0] for own in groups]
 
 
@@ -123,7 +133,7 @@ def _cheapest(programs: list[Program], settings: Settings) -> Program:
 
 def _search(
     search: Search, pipeline: Pipeline, settings: Settings, trace: Trace, program: Program
-) -> Iterator[Program]:
+) -> list[Program]:
     circuit, results = flattened(program.circuit, settings), []
     # The best layout for one block may be worse for the next, so only whole results compare.
     for each in reversed(search.ladder) if any(map(holds_pair_gates, circuit.body)) else [search]:
@@ -134,12 +144,12 @@ def _search(
         claim, certificate = compiler.compile(circuit)
         proof = (claim, certificate) if settings.verify else None
         results.append(program.then(claim.compiled, proof, claim.approximation_error))
-    yield _cheapest(results, settings)
+    return [_cheapest(results, settings)]
 
 
 def _apply(
     by: Pass, pipeline: Pipeline, settings: Settings, trace: Trace, program: Program
-) -> Iterator[Program]:
+) -> list[Program]:
     began, claim = perf_counter(), None
     before = flattened(program.circuit, settings) if by.needs is Form.FLAT else program.circuit
     if by.rule is Rule.EQUIVALENCE:
@@ -148,19 +158,11 @@ def _apply(
         claim = Rewrite(by.name, before, after, inputs) if settings.verify else None
     else:
         after = by.function(before, settings, **by.options)
+    seconds = perf_counter() - began
+    result = program if after is program.circuit else program.then(after, claim)
     trace.attempt += 1
-    gates = count(before).two_qubit_gates
-    trace.add(
-        by,
-        pipeline.effort,
-        0,
-        began,
-        gates,
-        gates if after is before else count(after).two_qubit_gates,
-    )
-    if by.is_optional and after is not before:
-        yield program
-    yield program.then(after, claim)
+    trace.add(by, pipeline.effort, 0, seconds, program.gates, result.gates)
+    return [program, result] if by.is_optional and after is not before else [result]
 
 
 def _checked(by: Pass, before: Circuit, after: object, settings: Settings) -> Circuit:

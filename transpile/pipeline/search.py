@@ -6,7 +6,7 @@ No method wins everywhere, so a pass may add candidates, and the objective picks
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, dropwhile, takewhile
 from time import perf_counter
@@ -62,8 +62,9 @@ class Search:
         """The searches from the least effort up to this one."""
         return (*self.rival.ladder, self) if self.rival else (self,)
 
-    def making(self, form: Form) -> Pass | None:
-        return next((each for each in self.passes if each.makes is form), None)
+    @cached_property
+    def making(self) -> dict[Form | None, Pass]:
+        return {each.makes: each for each in self.passes}
 
     @cached_property
     def _rewriting(self) -> tuple[list[Pass], list[Pass]]:
@@ -79,8 +80,8 @@ class Search:
             drafts = search._drafts(context)
             if not best and len(drafts[0].circuit) > LONGEST_WHOLE:
                 del drafts
-                routes = is_placed or self.making(Form.ROUTED)
-                context = replace(context, is_long=True, graph=context.graph if routes else None)
+                routes = is_placed or self.making.get(Form.ROUTED)
+                context = context._replace(is_long=True, graph=context.graph if routes else None)
                 solutions = (self._in_parts(each, context, is_placed) for each in self.ladder)
                 return min(solutions, key=lambda solution: solution.price)
             scale = (drafts[0].gates / 100) ** _GROWTH_OF_WORK
@@ -93,7 +94,7 @@ class Search:
         return Solution([rows], *ends, best.error, best.price, [best.steps])
 
     def _drafts(self, context: Context) -> list[Candidate]:
-        reader = self.making(Form.ROTATIONS)
+        reader = self.making.get(Form.ROTATIONS)
         drafts = self._run([reader], [], context) if reader else [context.lowered("read")]
         return self._run(self._rewriting[0], drafts, context)
 
@@ -107,7 +108,7 @@ class Search:
     ) -> Candidate:
         seeds = count(context.settings.seed * 1_000_003 + self.effort * 10_007 + 1)
         context, passes = (
-            replace(context, scale=scale, seeds=seeds, rival=rival),
+            context._replace(scale=scale, seeds=seeds, rival=rival),
             self._rewriting[1],
         )
         if is_placed:
@@ -118,7 +119,7 @@ class Search:
             last = dropwhile(
                 lambda each: each.stage in STAGES[: STAGES.index("optimization")], passes
             )
-            found += self._run(last, found, replace(context, rival=None), self.runs)
+            found += self._run(last, found, context._replace(rival=None), self.runs)
         return min([rival, *found] if rival else found)
 
     def _run(
@@ -133,11 +134,11 @@ class Search:
                 made = [each.function(one, context, **each.options) for one in candidates]
             candidates = candidates + made if each.is_optional and not each.makes else made
             gates = fewest_gates(candidates)
-            context.trace.add(each, self.effort, run, began, before, gates)
+            context.trace.add(each, self.effort, run, perf_counter() - began, before, gates)
         return candidates
 
     def _written(self, best: Candidate, context: Context) -> tuple[Candidate, Columns]:
-        if writer := self.making(Form.NATIVE):
+        if writer := self.making.get(Form.NATIVE):
             (best,) = self._run([writer], [best], context)
         return best, best.rows or kernels.write_native(best.circuit, GENERIC.native(), (), ())
 
@@ -154,12 +155,12 @@ class Search:
             part, own = parts.pop(0), context
             if parts:
                 readouts = kernels.Readouts((), ())
-                own = replace(own, measured=(), objective=replace(own.objective, readouts=readouts))
+                own = own._replace(measured=(), objective=own.objective._replace(readouts=readouts))
             if not context.graph or is_placed:
                 in_place = context.in_place or bool(parts)
-                own = replace(own, keeps_swaps=True, start=qubits, in_place=in_place)
+                own = own._replace(keeps_swaps=True, start=qubits, in_place=in_place)
             elif chunks:
-                own = replace(own, start=qubits, pinned=True)
+                own = own._replace(start=qubits, pinned=True)
             first = steps[0] and (recorded("split", Rule.MATRICES, part),)
             draft = Candidate(part, own.objective, range(context.width), first)
             best, rows = self._written(search._best([draft], own, is_placed, scale), own)
@@ -167,5 +168,5 @@ class Search:
             steps.append(best.steps)
             initial, qubits = initial or best.initial, best.circuit.exits
             price, error = price + best.price, error + best.error
-            context = replace(context, allowance=context.allowance - best.error)
+            context = context._replace(allowance=context.allowance - best.error)
         return Solution(chunks, initial, qubits, best.is_placed, error, price, steps)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from time import perf_counter
 
 from ketway.transpile.pipeline.pipeline import Pass
 
@@ -29,12 +28,12 @@ class Trace:
         self.attempt = 0
         """Counts the times that a whole program is compiled. Each has entries of its own."""
 
-    def add(self, by: Pass, effort: int, run: int, began: float, before: int, after: int) -> None:
+    def add(self, by: Pass, effort: int, run: int, seconds: float, before: int, after: int) -> None:
         key = self.attempt, by, run
         entry = self._runs.get(key) or self._runs.setdefault(
             key, PassRun(by.name, by.stage, effort)
         )
-        entry.seconds += perf_counter() - began
+        entry.seconds += seconds
         entry.gates_before += before
         entry.gates_after += after
 

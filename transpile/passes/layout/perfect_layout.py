@@ -27,6 +27,6 @@ def find_perfect_layout(
             _, circuit, _ = kernels.route(
                 [draft.circuit], graph, prices, layout, True, 0, context.seed()
             )[0]
-            placed = draft.then(find_perfect_layout, circuit, layout, is_placed=True, drafts=drafts)
+            placed = draft.placed(find_perfect_layout, circuit, layout, drafts)
             return [placed, *(other for other in drafts if other.gates < draft.gates)]
     return drafts

@@ -20,7 +20,7 @@ def drop_small_rotations(candidate: Candidate, context: Context) -> Candidate:
     budget = kernels.Budget(context.settings.tolerance, context.allowance - candidate.error)
     if (circuit := kernels.drop_small_rotations(candidate.circuit, budget)) is None:
         return candidate
-    return candidate.then(drop_small_rotations, circuit, error=candidate.error + budget.spent)
+    return candidate.then(drop_small_rotations, circuit, error=budget.spent)
 
 
 @built_in(Rule.MATRICES, is_linear=True)
@@ -31,9 +31,9 @@ def resynthesize_two_qubit_blocks(
     allowance = context.allowance - candidate.error
     budget = kernels.Budget(approximate * context.settings.tolerance, approximate * allowance)
     relabel = context.relabels and not context.graph_of(candidate)
-    prices, before = context.objective.prices, candidate.error
+    prices = context.objective.prices
     circuit = kernels.resynthesize_two_qubit_blocks(candidate.circuit, prices, relabel, budget)
-    return candidate.then(resynthesize_two_qubit_blocks, circuit, error=before + budget.spent)
+    return candidate.then(resynthesize_two_qubit_blocks, circuit, error=budget.spent)
 
 
 @built_in(

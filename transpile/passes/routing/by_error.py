@@ -5,8 +5,6 @@ device. A second route starts from there, weighs each edge by its error, and kee
 device without its worst edges. If the first does not start in the core, one is placed afresh.
 """
 
-from dataclasses import replace
-
 from ketway.transpile.passes.define import built_in
 from ketway.transpile.passes.layout.low_error_layout import find_low_error_layout
 from ketway.transpile.passes.layout.perfect_layout import find_perfect_layout
@@ -34,7 +32,7 @@ def route_by_error(
     if not (errors and context.graph and context.may_relocate):
         return candidates
     qubits, graph = errors.core(context.width)
-    core = replace(context, graph=graph, objective=context.settings.objective)
+    core = context._replace(graph=graph, objective=context.settings.objective)
     drafts = list(candidates[0].drafts or candidates)
 
     def routes(chosen: list[Candidate], own: Context) -> list[Candidate]:
@@ -46,5 +44,5 @@ def route_by_error(
     if always_afresh or not given or not set(min(given).initial) <= set(qubits):
         found = given + routes(find_perfect_layout.on(drafts, core, steps=layout_steps), core)
     if given and set(start := min(found).initial) <= set(qubits):
-        found = found + routes(drafts, replace(core, start=[qubits.index(q) for q in start]))
+        found = found + routes(drafts, core._replace(start=[qubits.index(q) for q in start]))
     return found or candidates

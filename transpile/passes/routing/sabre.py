@@ -28,7 +28,7 @@ def sabre_route(
         for index, circuit, layout in kernels.route(
             circuits, graph, prices, *start, amount, context.seed()
         ):
-            made = drafts[index].then(sabre_route, circuit, layout, is_placed=True, drafts=drafts)
+            made = drafts[index].placed(sabre_route, circuit, layout, drafts)
             if context.in_place:
                 made = made.then(_RESTORE_LAYOUT, kernels.restore_layout(circuit, graph))
             found.append(made)

@@ -1,7 +1,5 @@
 """Pauli-network synthesis. The method, and its sources, are in native/'s pauli_network folder."""
 
-from dataclasses import replace
-
 from ketway._native import kernels
 from ketway.transpile.passes.define import built_in
 from ketway.transpile.passes.optimization.simplify import tidied
@@ -39,7 +37,7 @@ def synthesize_pauli_network(
     lean = min(both := [plain, *_synthesized(plain, context, work)])
     if window_work:
         options = {"work": window_work, "rounds": rounds, "reach": reach}
-        both = resynthesize_windows.on(both, replace(context, rival=None), **options)
+        both = resynthesize_windows.on(both, context._replace(rival=None), **options)
         lean = tidied(min(both), context)
     if lean.gates < plain.gates / _HOPELESS:
         return [lean]

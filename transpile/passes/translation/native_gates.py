@@ -1,7 +1,5 @@
 """Translation by Euler angles. The method is in native_gates.cpp and one_qubit_gates.cpp."""
 
-from dataclasses import replace
-
 from ketway._native import kernels
 from ketway.transpile.passes.define import built_in
 from ketway.transpile.passes.optimization.simplify import tidied
@@ -29,11 +27,10 @@ def translate(candidate: Candidate, context: Context, *, drop_phases: bool = Tru
 
     With `drop_phases`, a qubit's last Z rotation is left out if it is measured next.
     """
-    needed = replace(context, left_out=frozenset())
+    needed = context._replace(left_out=frozenset())
     candidate = decompose_symbolic_rotations.on(candidate, needed, tidy=False)
     exits, gates = candidate.circuit.exits, context.settings.gates.native()
     measured = [exits[wire] for wire in context.measured if drop_phases]
     one_way = context.region.one_way if candidate.is_placed else ()
-    return replace(
-        candidate, rows=kernels.write_native(candidate.circuit, gates, one_way, measured)
-    )
+    candidate.rows = kernels.write_native(candidate.circuit, gates, one_way, measured)
+    return candidate
