@@ -10,13 +10,11 @@ from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.qiskit.recognise import as_circuit
 from ketway.transpile.compilation import Compilation
-from ketway.transpile.pipeline.blocks import on_physical_qubits
 from ketway.transpile.pipeline.pipeline import Pipeline
 from ketway.transpile.pipeline.run import Program, flattened, run, settings_of
-from ketway.transpile.pipeline.trace import Trace
 from ketway.transpile.presets import preset
 from ketway.transpile.target.device import Device
-from ketway.transpile.verify.certificate import Proof, Rewrite, Rule
+from ketway.transpile.verify.certificate import Rule
 from ketway.transpile.verify.legality import illegality
 
 if TYPE_CHECKING:
@@ -55,24 +53,22 @@ def compile(
         as_circuit(circuit),
         settings_of(device, seed, tolerance, assume_zero, verify),
     )
-    start, trace = Program.of(source), Trace()
-    result = run(pipeline or standard, start, settings, trace)
-    proof = _proof(result) if verify else None
+    result, proof = run(pipeline or standard, Program.of(source), settings), None
+    if verify:
+        from ketway.transpile.verify.claims import prove_all
+
+        proof = prove_all(result.claims, source, result.layout)
     compiled = flattened(result.circuit, settings) if pipeline else result.circuit
     if target := settings.device:
-        compiled = on_physical_qubits(compiled, target.num_qubits)
+        parts = target.num_qubits, compiled.body, compiled.variables
+        compiled = Circuit(
+            *parts, physical=True, layout=result.layout, name=source.name, ports=compiled.ports
+        )
         if (verify or pipeline) and (fault := illegality(compiled, target)):
             raise _unfit(fault, source.name, pipeline)
-    compiled = replace(compiled, layout=result.layout if target else source.layout)
-    return Compilation(compiled, result.error, result.layout, proof, target, tuple(trace))
-
-
-def _proof(program: Program) -> Proof:
-    from ketway.transpile.verify.equivalence.passes import prove_rewrite
-    from ketway.transpile.verify.proof import prove
-
-    proofs = [prove_rewrite(c) if isinstance(c, Rewrite) else prove(*c) for c in program.claims]
-    return Proof(sum(each.steps for each in proofs), sum(each.error_bound for each in proofs))
+    else:
+        compiled = replace(compiled, layout=source.layout)
+    return Compilation(compiled, result.error, result.layout, proof, target, tuple(settings.trace))
 
 
 def _unfit(fault: str, file: str, pipeline: Pipeline | None) -> KetwayError:

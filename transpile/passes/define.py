@@ -11,11 +11,12 @@ from typing import Any, TypeVar
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import suggestion
 from ketway.ir.formats.qiskit.recognise import as_circuit
-from ketway.transpile.pipeline.candidate import Candidate, Context
+from ketway.transpile.pipeline.candidate import Candidate, Context, Settings
 from ketway.transpile.pipeline.pipeline import Form, Pass, Pipeline
 from ketway.transpile.pipeline.run import Program, run, settings_of
-from ketway.transpile.pipeline.trace import Trace
 from ketway.transpile.verify.certificate import Rule
+
+__all__ = ["Candidate", "Context", "Form", "Rule", "Settings", "built_in"]
 
 _Subject = TypeVar("_Subject", Candidate, list[Candidate])
 
@@ -45,13 +46,18 @@ class BuiltInPass(Pass):
         """Runs this pass alone. The arguments are those of `ketway.compile`."""
         source, settings = as_circuit(circuit), settings_of(device, seed, tolerance, assume_zero)
         start = Program.of(source, source.layout)
-        result = run(Pipeline({"": [self]}, effort=1), start, settings, Trace())
+        passes = (
+            [_keep_routed, self]
+            if source.layout and source.physical and self.takes_blocks
+            else [self]
+        )
+        result = run(Pipeline({"": passes}, effort=1), start, settings)
         has_moved = result.layout != start.layout or result.circuit.physical > source.physical
         return replace(result.circuit, layout=result.layout if has_moved else source.layout)
 
     def on(self, subject: _Subject, context: Context, **options: Any) -> _Subject:
         """Runs it from inside another pass, unless the pipeline leaves it out."""
-        if self.name in context.left_out:
+        if self.name in context.settings.left_out:
             return subject
         made: _Subject = self.function(subject, context, **options)
         return made
@@ -68,3 +74,8 @@ def built_in(
         return result
 
     return made
+
+
+@built_in(Rule.ROUTING, makes=Form.ROUTED, compares=True)
+def _keep_routed(candidates: list[Candidate], context: Context) -> list[Candidate]:
+    return context.routed(_keep_routed, candidates)

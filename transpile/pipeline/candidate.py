@@ -28,6 +28,9 @@ class Settings(NamedTuple):
     verify: bool
     gates: GateSet
     objective: Objective
+    trace: Trace
+    left_out: frozenset[str]
+    """The names of passes that other passes are not to call."""
 
 
 @dataclass(eq=False)
@@ -60,17 +63,9 @@ class Candidate:
             circuit, self.objective, initial, steps, self.error + error, self.is_placed, self.drafts
         )
 
-    def placed(
-        self, by: Pass, circuit: kernels.Circuit, qubits: Sequence[int], drafts: Sequence[Candidate]
-    ) -> Candidate:
-        """As `then`, for a circuit on physical qubits."""
-        made = self.then(by, circuit, qubits)
-        made.is_placed, made.drafts = True, drafts
-        return made
-
     def moved(self, by: Pass, width: int, qubits: Sequence[int]) -> Candidate:
         """Among `width` physical qubits, with wire w on `qubits[w]`."""
-        return self.placed(by, kernels.move(self.circuit, width, qubits), qubits, self.drafts)
+        return self.then(by, kernels.move(self.circuit, width, qubits), qubits)
 
     @cached_property
     def price(self) -> float:
@@ -94,9 +89,6 @@ class Context(NamedTuple):
     objective: Objective
     allowance: float
     """What the operator norms of approximations may add up to."""
-    trace: Trace
-    left_out: frozenset[str]
-    """The names of passes that other passes are not to call."""
     start: Sequence[int] | None = None
     """A physical qubit for each wire. The router may improve on it, unless it is `pinned`."""
     pinned: bool = False
@@ -126,7 +118,7 @@ class Context(NamedTuple):
     @property
     def routing_graph(self) -> kernels.CouplingGraph | None:
         """A circuit that may move is routed for the fewest gates, and only then by its errors."""
-        return self.graph and (self.region.graph if self.may_relocate else self.graph)
+        return self.region.graph if self.graph and self.may_relocate else self.graph
 
     def graph_of(self, candidate: Candidate) -> kernels.CouplingGraph | None:
         """The edges that its gates must keep to."""
@@ -138,12 +130,31 @@ class Context(NamedTuple):
     def seed(self) -> int:
         return next(self.seeds) % 2**64
 
+    def routed(self, by: Pass, candidates: list[Candidate], work: float = 0) -> list[Candidate]:
+        """Those that are placed already, and the best one or two routes of the others."""
+        graph, prices = self.routing_graph, self.objective.prices
+        if not graph:
+            return [replace(candidate, is_placed=True) for candidate in candidates]
+        found = [candidate for candidate in candidates if candidate.is_placed]
+        if drafts := [candidate for candidate in candidates if not candidate.is_placed]:
+            job = [draft.circuit for draft in drafts], graph, prices, self.start, self.pinned
+            for index, circuit, layout in kernels.route(*job, self.work(work), self.seed()):
+                made = drafts[index].then(by, circuit, layout)
+                made.is_placed, made.drafts = True, drafts
+                if self.in_place:
+                    made = made.then(_RESTORE_LAYOUT, kernels.restore_layout(circuit, graph))
+                found.append(made)
+        return found
+
     def lowered(self, name: str, pair_toffolis: bool = False, variant: int = 0) -> Candidate:
         """A first candidate, from the rows."""
         zero, verify = self.settings.assume_zero, self.settings.verify
         circuit, log = kernels.lower(self.rows, self.width, pair_toffolis, zero, variant, verify)
         steps = (replace(recorded(name, Rule.TOFFOLI_PHASES, circuit), log=log),) if verify else ()
         return Candidate(circuit, self.objective, range(self.width), steps)
+
+
+_RESTORE_LAYOUT = Pass("restore_layout", kernels.restore_layout, Rule.COMMUTATION)
 
 
 def recorded(name: str, rule: Rule, circuit: kernels.Circuit, starts: Sequence[int] = ()) -> Step:

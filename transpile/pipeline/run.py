@@ -19,7 +19,7 @@ from ketway.ir.counts import count
 from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.synthesis.expand import expand
 from ketway.ir.synthesis.subroutines import calls_subroutines, outlined
-from ketway.transpile.pipeline.blocks import BlockCompiler
+from ketway.transpile.pipeline.blocks import compile_blocks
 from ketway.transpile.pipeline.candidate import Settings
 from ketway.transpile.pipeline.objective import Objective
 from ketway.transpile.pipeline.pipeline import Form, Pass, Pipeline
@@ -28,7 +28,7 @@ from ketway.transpile.pipeline.search import Search
 from ketway.transpile.pipeline.trace import Trace
 from ketway.transpile.target.device import Device
 from ketway.transpile.target.gate_set import gate_set_of
-from ketway.transpile.verify.certificate import Certificate, Claim, Rewrite, Rule
+from ketway.transpile.verify.certificate import Claims, Rewrite, Rule
 
 ALLOWANCE = 0.005
 """The most that the operator norms of a circuit's approximations add up to."""
@@ -41,7 +41,7 @@ class Program:
     circuit: Circuit
     layout: Layout
     error: float = 0.0
-    claims: tuple[tuple[Claim, Certificate] | Rewrite, ...] = ()
+    claims: Claims = ()
 
     @staticmethod
     def of(source: Circuit, layout: Layout | None = None) -> Program:
@@ -53,15 +53,15 @@ class Program:
         return count(self.circuit).two_qubit_gates
 
     def then(
-        self, circuit: Circuit, claim: tuple[Claim, Certificate] | Rewrite | None, error: float = 0
+        self, circuit: Circuit, moves: Layout | None, claims: Claims, error: float = 0
     ) -> Program:
-        """Takes over any layout that the circuit has, which is relative to the present one."""
-        layout, claims = self.layout, (*self.claims, claim) if claim else self.claims
-        if moves := circuit.layout:
-            initial = tuple(moves.initial[wire] for wire in layout.initial)
-            layout = Layout(initial, tuple(moves.final[wire] for wire in layout.final))
-            circuit = replace(circuit, layout=None)
-        return Program(circuit, layout, self.error + error, claims)
+        """`moves` says where the wires of the present circuit are in the next."""
+        layout, ports = self.layout, self.circuit.ports
+        if moves:
+            initial = tuple([moves.initial[wire] for wire in layout.initial])
+            layout = Layout(initial, tuple([moves.final[wire] for wire in layout.final]))
+            circuit = replace(circuit, ports=ports.placed(moves)) if ports else circuit
+        return Program(circuit, layout, self.error + error, self.claims + claims)
 
 
 def settings_of(
@@ -79,9 +79,8 @@ def settings_of(
             "For a Qiskit backend or Target, use ketway.qiskit.transpile."
         )
     gates = gate_set_of(device)
-    return Settings(
-        device, int(seed), tolerance, assume_zero, verify, gates, Objective.of(device, gates)
-    )
+    options = device, int(seed), tolerance, assume_zero, verify
+    return Settings(*options, gates, Objective.of(device, gates), Trace(), frozenset())
 
 
 def flattened(circuit: Circuit, settings: Settings) -> Circuit:
@@ -91,38 +90,45 @@ def flattened(circuit: Circuit, settings: Settings) -> Circuit:
     return expand(circuit) if settings.verify else outlined(circuit)
 
 
-def run(pipeline: Pipeline, source: Program, settings: Settings, trace: Trace) -> Program:
+def run(pipeline: Pipeline, source: Program, settings: Settings) -> Program:
+    settings = settings._replace(left_out=pipeline.left_out)
     if not settings.device and not settings.verify and calls_subroutines(source.circuit.body):
         settings = settings._replace(tolerance=0, assume_zero=False)
     programs = [source]
-    for step in _steps(pipeline):
-        advance: Callable[[Program], list[Program]] = (
-            partial(_search, step, pipeline, settings, trace)
-            if isinstance(step, Search)
-            else partial(_apply, step, pipeline, settings, trace)
-        )
+    for advance in _steps(pipeline):
         plain, *others = programs
-        programs = advance(plain)
+        programs = advance(plain, settings)
         for other in others:
             with suppress(KetwayError, RecursionError):  # An offer need not fit the device.
-                programs += advance(other)
+                programs += advance(other, settings)
     return _cheapest(programs, settings)
 
 
 @lru_cache(maxsize=16)
-def _steps(pipeline: Pipeline) -> list[Pass | Search]:
+def _steps(pipeline: Pipeline) -> list[Callable[[Program, Settings], list[Program]]]:
+    """A circuit that has been routed, or translated, is kept so by each later search."""
     groups: list[list[Pass]] = []
     for each in pipeline.passes:
-        is_open = groups and groups[-1][-1].takes_blocks and groups[-1][-1].makes is not Form.NATIVE
-        if is_open and each.needs is Form.ROTATIONS:
+        last = groups[-1][-1] if groups else None
+        if (
+            each.needs is Form.ROTATIONS
+            and last
+            and last.takes_blocks
+            and last.makes != Form.NATIVE
+        ):
             groups[-1].append(each)
         else:
             groups.append([each])
-    writer: list[Pass] = []
-    for own in (own for own in groups if own[0].takes_blocks):  # What is native is kept so.
-        writer = [each for each in own if each.makes is Form.NATIVE] or writer
-        own += (each for each in writer if each not in own)
-    return [Search.of(own, pipeline) if own[0].takes_blocks else own[0] for own in groups]
+    kept: dict[Form | None, Pass] = {}
+    for own in (own for own in groups if own[0].takes_blocks):
+        own[:0] = (kept[form] for form in (Form.ROUTED, Form.NATIVE) if form in kept)
+        kept |= {each.makes: each for each in own}
+    return [
+        partial(_search, Search(own, pipeline))
+        if own[0].takes_blocks
+        else partial(_apply, own[0], pipeline.effort)
+        for own in groups
+    ]
 
 
 def _cheapest(programs: list[Program], settings: Settings) -> Program:
@@ -131,51 +137,45 @@ def _cheapest(programs: list[Program], settings: Settings) -> Program:
     return min(programs, key=lambda program: settings.objective.of_program(program.circuit))
 
 
-def _search(
-    search: Search, pipeline: Pipeline, settings: Settings, trace: Trace, program: Program
-) -> list[Program]:
+def _search(search: Search, program: Program, settings: Settings) -> list[Program]:
     circuit, results = flattened(program.circuit, settings), []
     # The best layout for one block may be worse for the next, so only whole results compare.
     for each in reversed(search.ladder) if any(map(holds_pair_gates, circuit.body)) else [search]:
-        trace.attempt += 1
-        compiler = BlockCompiler(
-            each, settings, ALLOWANCE - program.error, trace, pipeline.left_out
+        settings.trace.attempt += 1
+        claim, certificate = compile_blocks(circuit, each, settings, ALLOWANCE - program.error)
+        claims = ((claim, certificate),) * settings.verify
+        results.append(
+            program.then(claim.compiled, claim.layout, claims, claim.approximation_error)
         )
-        claim, certificate = compiler.compile(circuit)
-        proof = (claim, certificate) if settings.verify else None
-        results.append(program.then(claim.compiled, proof, claim.approximation_error))
     return [_cheapest(results, settings)]
 
 
-def _apply(
-    by: Pass, pipeline: Pipeline, settings: Settings, trace: Trace, program: Program
-) -> list[Program]:
-    began, claim = perf_counter(), None
+def _apply(by: Pass, effort: int, program: Program, settings: Settings) -> list[Program]:
+    began, result = perf_counter(), program
     before = flattened(program.circuit, settings) if by.needs is Form.FLAT else program.circuit
     if by.rule is Rule.EQUIVALENCE:
-        after = _checked(by, before, by.function(before), settings)
-        inputs = () if settings.assume_zero else program.layout.initial
-        claim = Rewrite(by.name, before, after, inputs) if settings.verify else None
-    else:
-        after = by.function(before, settings, **by.options)
-    seconds = perf_counter() - began
-    result = program if after is program.circuit else program.then(after, claim)
-    trace.attempt += 1
-    trace.add(by, pipeline.effort, 0, seconds, program.gates, result.gates)
-    return [program, result] if by.is_optional and after is not before else [result]
+        result = _by_user(by, program, settings)
+    elif (after := by.function(before, settings, **by.options)) is not program.circuit:
+        result = program.then(after, None, ())
+    settings.trace.attempt += 1
+    settings.trace.add(by, effort, 0, perf_counter() - began, program.gates, result.gates)
+    return [program, result] if by.is_optional and result is not program else [result]
 
 
-def _checked(by: Pass, before: Circuit, after: object, settings: Settings) -> Circuit:
-    """A circuit that a user's pass made in any way, with what it must keep of the one before."""
-    if not isinstance(after, Circuit):
+def _by_user(by: Pass, program: Program, settings: Settings) -> Program:
+    """The function may make its circuit in any way. Any layout that it has is taken over."""
+    before = program.circuit
+    if not isinstance(after := by.function(before), Circuit):
         raise TypeError(f"the pass '{by.name}' must return a Circuit, not {type(after).__name__}")
-    width = len(after.layout.initial) if after.layout else after.num_qubits
-    if width != before.num_qubits or (after.layout and not settings.device):
-        fault = f"gave a circuit on {width} qubits, not {before.num_qubits}"
-        fault = fault if width != before.num_qubits else "placed a circuit that has no device"
-        raise KetwayError(f"the pass '{by.name}' {fault}", SourceLocation(before.name))
-    if after.layout:
-        return replace(
-            after, name=before.name, ports=before.ports and before.ports.placed(after.layout)
-        )
-    return after if after is before else replace(before, body=after.body, variables=after.variables)
+    moves = after.layout
+    if (len(moves.initial) if moves else after.num_qubits) != before.num_qubits or (
+        moves and not settings.device
+    ):
+        message = f"the pass '{by.name}' gave a circuit on other qubits than it was given"
+        raise KetwayError(message, SourceLocation(before.name))
+    kept = replace(after, layout=None, name=before.name) if moves else before
+    after = replace(kept, body=after.body, variables=after.variables)
+    claim = Rewrite(
+        by.name, before, after, moves, () if settings.assume_zero else program.layout.initial
+    )
+    return program.then(after, moves, (claim,) * settings.verify)

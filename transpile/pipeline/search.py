@@ -7,14 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import count, dropwhile, takewhile
+from itertools import count, takewhile
 from time import perf_counter
 
 from ketway._native import kernels
 from ketway.ir.gate_run import Columns
 from ketway.transpile.pipeline.candidate import Candidate, Context, fewest_gates, recorded
-from ketway.transpile.pipeline.pipeline import STAGES, Form, Pass, Pipeline
+from ketway.transpile.pipeline.pipeline import Form, Pass, Pipeline
 from ketway.transpile.pipeline.rows import pair_gates
 from ketway.transpile.target.gate_set import GENERIC
 from ketway.transpile.verify.certificate import Rule, Steps
@@ -23,8 +22,6 @@ LONGEST_WHOLE, LONGEST_PART = 40_000, 10_000
 """A circuit of more operations is compiled in parts, so that memory grows only with the output."""
 _GROWTH_OF_WORK = 0.75
 """Tuned: higher gives fewer gates in long circuits, at the cost of time on them."""
-
-_AS_GIVEN = Pass("layout", lambda: None, Rule.COMMUTATION)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,53 +36,38 @@ class Solution:
     """How the block was made, and then each of its parts if it has any."""
 
 
-@dataclass(frozen=True, eq=False)
 class Search:
-    """One effort's share of those passes. Only the first may read rows, and the last write them."""
+    """One effort's share of those passes. One may read the block's rows, and one write them."""
 
-    passes: Sequence[Pass]
-    effort: int
-    runs: int
-    rival: Search | None
-
-    @staticmethod
-    def of(passes: Sequence[Pass], pipeline: Pipeline) -> Search:
-        """The rival has those of its own passes that match, so that it ends in the same form."""
-        rival, wanted = pipeline.rival, {(each.stage, each.name) for each in passes}
-        matching = [p for p in rival.passes if (p.stage, p.name) in wanted] if rival else []
-        return Search(
-            passes, pipeline.effort, pipeline.runs, Search.of(matching, rival) if rival else None
-        )
-
-    @cached_property
-    def ladder(self) -> tuple[Search, ...]:
+    def __init__(self, passes: Sequence[Pass], pipeline: Pipeline) -> None:
+        self.effort, self._runs = pipeline.effort, pipeline.runs
+        making = {each.makes: each for each in passes}
+        self._reader, self.writer = making.get(Form.ROTATIONS), making.get(Form.NATIVE)
+        self.routes = Form.ROUTED in making
+        between = [p for p in passes if p.takes_blocks and p.makes in (None, Form.ROUTED)]
+        self._on_whole = list(takewhile(lambda each: each.is_linear, between))
+        self._on_parts = between[len(self._on_whole) :]
+        self.ladder: tuple[Search, ...] = (self,)
         """The searches from the least effort up to this one."""
-        return (*self.rival.ladder, self) if self.rival else (self,)
+        if rival := pipeline.rival:
+            # It has those of its own passes that match, so that it ends in the same form.
+            wanted = {(each.stage, each.name) for each in passes}
+            matching = [each for each in rival.passes if (each.stage, each.name) in wanted]
+            self.ladder = (*Search(matching, rival).ladder, self)
 
-    @cached_property
-    def making(self) -> dict[Form | None, Pass]:
-        return {each.makes: each for each in self.passes}
-
-    @cached_property
-    def _rewriting(self) -> tuple[list[Pass], list[Pass]]:
-        """Between reading and writing: the passes that take a long block whole, and the rest."""
-        passes = [p for p in self.passes if p.takes_blocks and p.makes in (None, Form.ROUTED)]
-        whole = list(takewhile(lambda each: each.is_linear, passes))
-        return whole, passes[len(whole) :]
-
-    def solve(self, context: Context, is_placed: bool) -> Solution:
-        """With `is_placed`, the block is routed already, with wire i on physical qubit i."""
+    def solve(self, context: Context) -> Solution:
         best = None
         for search in self.ladder:
             drafts = search._drafts(context)
             if not best and len(drafts[0].circuit) > LONGEST_WHOLE:
                 del drafts
-                routes = is_placed or self.making.get(Form.ROUTED)
-                context = context._replace(is_long=True, graph=context.graph if routes else None)
-                solutions = (self._in_parts(each, context, is_placed) for each in self.ladder)
+                context = context._replace(
+                    is_long=True, graph=context.graph if self.routes else None
+                )
+                solutions = (self._in_parts(each, context) for each in self.ladder)
                 return min(solutions, key=lambda solution: solution.price)
             scale = (drafts[0].gates / 100) ** _GROWTH_OF_WORK
-            best = search._best(drafts, context, is_placed, scale, best)
+            best = search._best(drafts, context, scale, best)
             if best.gates <= min(search.effort, 1):
                 break
         assert best
@@ -94,32 +76,21 @@ class Search:
         return Solution([rows], *ends, best.error, best.price, [best.steps])
 
     def _drafts(self, context: Context) -> list[Candidate]:
-        reader = self.making.get(Form.ROTATIONS)
+        reader = self._reader
         drafts = self._run([reader], [], context) if reader else [context.lowered("read")]
-        return self._run(self._rewriting[0], drafts, context)
+        return self._run(self._on_whole, drafts, context)
 
     def _best(
-        self,
-        drafts: list[Candidate],
-        context: Context,
-        is_placed: bool,
-        scale: float,
-        rival: Candidate | None = None,
+        self, drafts: list[Candidate], context: Context, scale: float, rival: Candidate | None
     ) -> Candidate:
         seeds = count(context.settings.seed * 1_000_003 + self.effort * 10_007 + 1)
-        context, passes = (
-            context._replace(scale=scale, seeds=seeds, rival=rival),
-            self._rewriting[1],
-        )
-        if is_placed:
-            size = len(context.region.qubits)
-            drafts = [each.moved(_AS_GIVEN, size, range(context.width)) for each in drafts]
-        found = [min(self._run(passes, drafts, context, run)) for run in range(self.runs)]
-        if self.runs > 1:
-            last = dropwhile(
-                lambda each: each.stage in STAGES[: STAGES.index("optimization")], passes
-            )
-            found += self._run(last, found, context._replace(rival=None), self.runs)
+        context = context._replace(scale=scale, seeds=seeds, rival=rival)
+        found = [min(self._run(self._on_parts, drafts, context, n)) for n in range(self._runs)]
+        if self._runs > 1:
+            last = [
+                each for each in self._on_parts if each.stage in ("optimization", "translation")
+            ]
+            found += self._run(last, found, context._replace(rival=None), self._runs)
         return min([rival, *found] if rival else found)
 
     def _run(
@@ -134,15 +105,17 @@ class Search:
                 made = [each.function(one, context, **each.options) for one in candidates]
             candidates = candidates + made if each.is_optional and not each.makes else made
             gates = fewest_gates(candidates)
-            context.trace.add(each, self.effort, run, perf_counter() - began, before, gates)
+            context.settings.trace.add(
+                each, self.effort, run, perf_counter() - began, before, gates
+            )
         return candidates
 
     def _written(self, best: Candidate, context: Context) -> tuple[Candidate, Columns]:
-        if writer := self.making.get(Form.NATIVE):
-            (best,) = self._run([writer], [best], context)
+        if self.writer:
+            (best,) = self._run([self.writer], [best], context)
         return best, best.rows or kernels.write_native(best.circuit, GENERIC.native(), (), ())
 
-    def _in_parts(self, search: Search, context: Context, is_placed: bool) -> Solution:
+    def _in_parts(self, search: Search, context: Context) -> Solution:
         """Each part starts from the layout in which the one before it ended."""
         whole = search._drafts(context)[0]
         parts, error, steps = kernels.split(whole.circuit, LONGEST_PART), whole.error, [whole.steps]
@@ -156,14 +129,13 @@ class Search:
             if parts:
                 readouts = kernels.Readouts((), ())
                 own = own._replace(measured=(), objective=own.objective._replace(readouts=readouts))
-            if not context.graph or is_placed:
-                in_place = context.in_place or bool(parts)
-                own = own._replace(keeps_swaps=True, start=qubits, in_place=in_place)
+            if not context.graph:
+                own = own._replace(keeps_swaps=True, start=qubits)
             elif chunks:
                 own = own._replace(start=qubits, pinned=True)
             first = steps[0] and (recorded("split", Rule.MATRICES, part),)
             draft = Candidate(part, own.objective, range(context.width), first)
-            best, rows = self._written(search._best([draft], own, is_placed, scale), own)
+            best, rows = self._written(search._best([draft], own, scale, None), own)
             chunks.append(rows)
             steps.append(best.steps)
             initial, qubits = initial or best.initial, best.circuit.exits

@@ -13,7 +13,7 @@ from ketway._native import kernels
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError, SourceLocation, plural
 from ketway.ir.gate_run import QUBITS_BY_CODE, GateRun
-from ketway.ir.operations import SymbolicGate, gate_operands, qubits_of, walk
+from ketway.ir.operations import gate_operands, qubits_of, walk
 from ketway.transpile.target.device import Device
 from ketway.transpile.target.edge_weights import RegionErrors
 from ketway.transpile.target.error_model import is_uneven
@@ -80,18 +80,6 @@ def _region(device: Device, qubits: tuple[int, ...]) -> Region:
     is_weighed = is_uneven(device) and len(qubits) <= _MOST_WEIGHED
     errors = RegionErrors(device, qubits) if is_weighed else None
     return Region(qubits, graph, inside(sorted(device.one_way)), errors)
-
-
-def is_routed(circuit: Circuit, device: Device | None) -> bool:
-    """Whether it is on physical qubits, with each gate on an edge."""
-    if not device or not circuit.physical:
-        return False
-    gates = (op for op in walk(circuit.body) if isinstance(op, GateRun | SymbolicGate))
-    sizes = (
-        QUBITS_BY_CODE[op.codes] if isinstance(op, GateRun) else len(op.qubits) for op in gates
-    )
-    are_narrow = all(np.all(size <= 2) for size in sizes)
-    return are_narrow and all(device.graph.has_edge(*pair) for pair in _interactions(circuit))
 
 
 @lru_cache(maxsize=16)

@@ -81,13 +81,17 @@ class Claim:
 
 @dataclass(frozen=True, slots=True)
 class Rewrite:
-    """The claim of a pass that has no certificate: `after`, with any layout, does the same."""
+    """The claim of a pass that has no certificate: that `after` does what `before` does."""
 
     name: str
     before: Circuit
     after: Circuit
+    layout: Layout | None
     inputs: tuple[int, ...]
     """The other qubits start in |0>."""
+
+
+Claims = tuple[tuple[Claim, Certificate] | Rewrite, ...]
 
 
 @dataclass(frozen=True, slots=True)

@@ -57,7 +57,6 @@ def _check_layout(claim: Claim) -> None:
     layout, in_place = claim.layout, tuple(range(claim.source.num_qubits))
     require(len(layout.initial) == len(in_place), "the layout has the wrong size")
     if claim.device:
-        require(claim.compiled.layout == layout, "the circuit states another layout")
         require(not claim.source.physical or layout.initial == in_place, "physical qubits moved")
     else:
         require(layout.initial == layout.final == in_place, "qubits moved without a device")

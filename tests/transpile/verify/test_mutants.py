@@ -16,9 +16,9 @@ from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import GATES
 from ketway.ir.operations import Barrier, If, Measure, SymbolicGate, map_blocks, walk
 from ketway.transpile.pipeline.run import Program, run, settings_of
-from ketway.transpile.pipeline.trace import Trace
 from ketway.transpile.presets import preset
 from ketway.transpile.verify.certificate import Rule
+from ketway.transpile.verify.claims import prove_all
 from ketway.transpile.verify.legality import illegality
 from ketway.transpile.verify.proof import prove
 from support.campaign import distance as simulated_distance
@@ -36,7 +36,7 @@ cx q[1], q[2]; c[1] = measure q[2]; c[0] = measure q[1];"""
 
 def compiled(circuit, device, effort=1, seed=0, tolerance=1e-9, assume_zero=False):
     settings = settings_of(device, seed, tolerance, assume_zero, verify=True)
-    return run(preset(effort), Program.of(circuit), settings, Trace()).claims[0]
+    return run(preset(effort), Program.of(circuit), settings).claims[0]
 
 
 @cache
@@ -185,9 +185,9 @@ def test_a_wrong_reported_layout_is_caught(name):
     claim, certificate = subject(name)
     initial, final = claim.layout.initial, claim.layout.final
     for layout in Layout(exchanged(initial), final), Layout(initial, exchanged(final)):
-        assert_refused(replace(claim, layout=layout), certificate, "another layout")
-        both = replace(claim, layout=layout, compiled=replace(claim.compiled, layout=layout))
-        assert_refused(both, certificate, "(layout|translate)")
+        assert_refused(replace(claim, layout=layout), certificate, "(layout|translate)")
+        with pytest.raises(ketway.KetwayError, match="another layout"):
+            prove_all(((claim, certificate),), claim.source, layout)
 
 
 def test_an_approximation_must_be_reported():

@@ -1,9 +1,7 @@
 """Layouts by error rates. low_error_layout.cpp and readout.cpp have the methods."""
 
 from ketway._native import kernels
-from ketway.transpile.passes.define import built_in
-from ketway.transpile.pipeline.candidate import Candidate, Context
-from ketway.transpile.verify.certificate import Rule
+from ketway.transpile.passes.define import Candidate, Context, Rule, built_in
 
 
 @built_in(Rule.COMMUTATION)
@@ -26,11 +24,12 @@ def find_low_error_layout(candidate: Candidate, context: Context, *, work: int =
 def move_to_better_readout(candidate: Candidate, context: Context) -> Candidate:
     """On a calibrated device, moves a qubit into a spare one to be measured, if that pays."""
     errors, readouts = context.objective.errors, context.objective.readouts
-    if not (errors and context.may_relocate and candidate.is_placed):
+    if not (
+        errors
+        and context.may_relocate
+        and candidate.circuit.width == errors.size
+        and candidate.is_placed
+    ):
         return candidate
-    if candidate.circuit.width < errors.size:
-        candidate = candidate.moved(
-            move_to_better_readout, errors.size, range(candidate.circuit.width)
-        )
     circuit = kernels.move_to_better_readout(candidate.circuit, errors.tables, readouts)
     return min(candidate, candidate.then(move_to_better_readout, circuit))

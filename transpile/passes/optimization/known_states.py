@@ -1,10 +1,8 @@
 """Drops gates that cannot show, given how a circuit starts or ends. The methods are our own."""
 
 from ketway._native import kernels
-from ketway.transpile.passes.define import built_in
+from ketway.transpile.passes.define import Candidate, Context, Rule, built_in
 from ketway.transpile.passes.optimization.simplify import simplify
-from ketway.transpile.pipeline.candidate import Candidate, Context
-from ketway.transpile.verify.certificate import Rule
 
 _MOST_ROUNDS = 16
 

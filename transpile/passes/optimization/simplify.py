@@ -1,9 +1,7 @@
 """Local rewriting. cancel.cpp, two_qubit_blocks.cpp and list_scheduling.cpp have the methods."""
 
 from ketway._native import kernels
-from ketway.transpile.passes.define import built_in
-from ketway.transpile.pipeline.candidate import Candidate, Context
-from ketway.transpile.verify.certificate import Rule
+from ketway.transpile.passes.define import Candidate, Context, Rule, built_in
 
 _MOST_ROUNDS = 8
 

@@ -1,10 +1,8 @@
 """Resynthesis of windows. The method, which is our own, is in windows.cpp."""
 
 from ketway._native import kernels
-from ketway.transpile.passes.define import built_in
+from ketway.transpile.passes.define import Candidate, Context, Rule, built_in
 from ketway.transpile.passes.optimization.simplify import reorder_for_depth, tidied
-from ketway.transpile.pipeline.candidate import Candidate, Context
-from ketway.transpile.verify.certificate import Rule
 
 _MARGIN = 1.2
 """Tuned: higher lets dearer candidates try to catch up, at the cost of the leader's work."""

@@ -5,12 +5,10 @@ device. A second route starts from there, weighs each edge by its error, and kee
 device without its worst edges. If the first does not start in the core, one is placed afresh.
 """
 
-from ketway.transpile.passes.define import built_in
+from ketway.transpile.passes.define import Candidate, Context, Rule, built_in
 from ketway.transpile.passes.layout.low_error_layout import find_low_error_layout
 from ketway.transpile.passes.layout.perfect_layout import find_perfect_layout
 from ketway.transpile.passes.routing.sabre import sabre_route
-from ketway.transpile.pipeline.candidate import Candidate, Context
-from ketway.transpile.verify.certificate import Rule
 
 
 @built_in(Rule.COMMUTATION, compares=True)

@@ -15,10 +15,7 @@ from ketway.ir.circuit import Circuit
 from ketway.ir.gate_run import GateRun
 from ketway.ir.gates import Gate
 from ketway.ir.operations import Block, Call, Conjugation, Operation, Subroutine, map_blocks, walk
-from ketway.transpile.passes.define import built_in
-from ketway.transpile.pipeline.candidate import Settings
-from ketway.transpile.pipeline.pipeline import Form
-from ketway.transpile.verify.certificate import Rule
+from ketway.transpile.passes.define import Form, Rule, Settings, built_in
 
 
 @built_in(Rule.TRUSTED, Form.STRUCTURED)

@@ -16,10 +16,7 @@ from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import Block, If, Measure, Operation, Reset, map_blocks, tidy, walk
 from ketway.ir.static import without_first_resets
 from ketway.ir.synthesis.defer import defer_measurements, remove_feed_forward
-from ketway.transpile.passes.define import built_in
-from ketway.transpile.pipeline.candidate import Settings
-from ketway.transpile.pipeline.pipeline import Form
-from ketway.transpile.verify.certificate import Rule
+from ketway.transpile.passes.define import Form, Rule, Settings, built_in
 
 
 @built_in(Rule.TRUSTED, Form.FLAT)

@@ -1,11 +1,8 @@
 """Expansion. The constructions, and their sources, are in ir/synthesis."""
 
 from ketway.ir.circuit import Circuit
-from ketway.transpile.passes.define import built_in
-from ketway.transpile.pipeline.candidate import Settings
-from ketway.transpile.pipeline.pipeline import Form
+from ketway.transpile.passes.define import Form, Rule, Settings, built_in
 from ketway.transpile.pipeline.run import flattened
-from ketway.transpile.verify.certificate import Rule
 
 
 @built_in(Rule.TRUSTED, Form.STRUCTURED, makes=Form.FLAT)

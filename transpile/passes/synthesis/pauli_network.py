@@ -1,11 +1,9 @@
 """Pauli-network synthesis. The method, and its sources, are in native/'s pauli_network folder."""
 
 from ketway._native import kernels
-from ketway.transpile.passes.define import built_in
+from ketway.transpile.passes.define import Candidate, Context, Rule, built_in
 from ketway.transpile.passes.optimization.simplify import tidied
 from ketway.transpile.passes.optimization.windows import resynthesize_windows
-from ketway.transpile.pipeline.candidate import Candidate, Context
-from ketway.transpile.verify.certificate import Rule
 
 _PROMISING = 0.91
 """Tuned: higher routes networks that save less, at the cost of work, since they route badly."""

@@ -1,10 +1,7 @@
 """Relative-phase Toffoli gates. The method, and its sources, are in toffoli.cpp."""
 
 from ketway.ir.gates import GATES
-from ketway.transpile.passes.define import built_in
-from ketway.transpile.pipeline.candidate import Candidate, Context
-from ketway.transpile.pipeline.pipeline import Form
-from ketway.transpile.verify.certificate import Rule
+from ketway.transpile.passes.define import Candidate, Context, Form, Rule, built_in
 
 
 @built_in(Rule.TOFFOLI_PHASES, Form.FLAT, makes=Form.ROTATIONS, compares=True)

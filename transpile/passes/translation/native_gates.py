@@ -1,11 +1,8 @@
 """Translation by Euler angles. The method is in native_gates.cpp and one_qubit_gates.cpp."""
 
 from ketway._native import kernels
-from ketway.transpile.passes.define import built_in
+from ketway.transpile.passes.define import Candidate, Context, Form, Rule, built_in
 from ketway.transpile.passes.optimization.simplify import tidied
-from ketway.transpile.pipeline.candidate import Candidate, Context
-from ketway.transpile.pipeline.pipeline import Form
-from ketway.transpile.verify.certificate import Rule
 
 
 @built_in(Rule.PAULI_NETWORK)
@@ -27,7 +24,7 @@ def translate(candidate: Candidate, context: Context, *, drop_phases: bool = Tru
 
     With `drop_phases`, a qubit's last Z rotation is left out if it is measured next.
     """
-    needed = context._replace(left_out=frozenset())
+    needed = context._replace(settings=context.settings._replace(left_out=frozenset()))
     candidate = decompose_symbolic_rotations.on(candidate, needed, tidy=False)
     exits, gates = candidate.circuit.exits, context.settings.gates.native()
     measured = [exits[wire] for wire in context.measured if drop_phases]
