@@ -15,6 +15,7 @@ Row = tuple[Gate, tuple[int, ...], tuple[float, ...]]
 
 QUBITS_BY_CODE = np.array([gate.num_qubits for gate in BY_CODE], dtype=np.uint8)
 ANGLES_BY_CODE = np.array([gate.num_angles for gate in BY_CODE], dtype=np.uint8)
+_SIZES = QUBITS_BY_CODE.tobytes().ljust(256, b"\0")
 
 _SHORT_RUN = 20
 """So few gates are quicker taken one by one than a column at a time."""
@@ -153,6 +154,11 @@ class GateRun:
                     new.angles[angle_at] = value
                     angle_at += 1
         return new
+
+
+def pair_gates(codes: NDArray[np.uint8]) -> int:
+    """How many are of two-qubit gates. For a short run, bytes are far quicker than NumPy."""
+    return codes.tobytes().translate(_SIZES).count(2)
 
 
 def starts(sizes: NDArray[np.integer]) -> NDArray[np.int64]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from pathlib import PurePath
+from os.path import splitext
 from typing import Literal
 
 from ketway.ir.formats.source import Source
@@ -17,7 +17,7 @@ _ENOUGH = 1024
 
 def language_of(content: str | bytes, name: str) -> Literal["qml", "apl"] | None:
     """By the file's name, or else by how it starts."""
-    suffix = PurePath(name).suffix.lower()[1:]
+    suffix = splitext(name)[1].lower()[1:]
     if suffix in ("qasm", "inc", "ll", "bc", "quip"):
         return None
     start = Source.of(content[:_ENOUGH], name).text

@@ -173,10 +173,6 @@ class Encoding:
         return gates.rotation((first,) if second < 0 else (first, second), angle)
 
 
-def pair_gates(rows: Columns) -> int:
-    return int(np.count_nonzero((_WIRES[rows[0]] == 2) & (rows[0] != _FENCE)))
-
-
 def holds_pair_gates(op: Operation) -> bool:
     """Whether a block inside the operation has a gate on more than one qubit."""
     return any(

@@ -17,6 +17,7 @@ from time import perf_counter
 from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.counts import count
 from ketway.ir.errors import KetwayError, SourceLocation
+from ketway.ir.gate_run import GateRun, pair_gates
 from ketway.ir.synthesis.expand import expand
 from ketway.ir.synthesis.subroutines import calls_subroutines, outlined
 from ketway.transpile.pipeline.blocks import compile_blocks
@@ -50,6 +51,9 @@ class Program:
 
     @cached_property
     def gates(self) -> int:
+        match self.circuit.body:
+            case (GateRun(codes),):
+                return pair_gates(codes)
         return count(self.circuit).two_qubit_gates
 
     def then(

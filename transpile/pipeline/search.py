@@ -11,10 +11,9 @@ from itertools import count, takewhile
 from time import perf_counter
 
 from ketway._native import kernels
-from ketway.ir.gate_run import Columns
+from ketway.ir.gate_run import Columns, pair_gates
 from ketway.transpile.pipeline.candidate import Candidate, Context, fewest_gates, recorded
 from ketway.transpile.pipeline.pipeline import Form, Pass, Pipeline
-from ketway.transpile.pipeline.rows import pair_gates
 from ketway.transpile.target.gate_set import GENERIC
 from ketway.transpile.verify.certificate import Rule, Steps
 
@@ -96,15 +95,15 @@ class Search:
     def _run(
         self, passes: Iterable[Pass], candidates: list[Candidate], context: Context, run: int = 0
     ) -> list[Candidate]:
-        gates = fewest_gates(candidates) if candidates else pair_gates(context.rows)
+        gates = fewest_gates(candidates) if candidates else pair_gates(context.rows[0])
         for each in passes:
-            began, before = perf_counter(), gates
+            began, before, given = perf_counter(), gates, candidates
             if each.compares:
                 made = each.function(candidates, context, **each.options)
             else:
                 made = [each.function(one, context, **each.options) for one in candidates]
             candidates = candidates + made if each.is_optional and not each.makes else made
-            gates = fewest_gates(candidates)
+            gates = before if candidates == given else fewest_gates(candidates)
             context.settings.trace.add(
                 each, self.effort, run, perf_counter() - began, before, gates
             )

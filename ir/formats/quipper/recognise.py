@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
+
 from ketway.ir.formats.source import Source
+
+_OPENING = re.compile(r"(?:\s|#.*\n)*Inputs:")
 
 
 def is_quipper(content: str | bytes, name: str) -> bool:
-    lines = (line.strip() for line in Source.of(content[:4096], name).text.split("\n"))
-    first = next((line for line in lines if line and not line.startswith("#")), "")
-    return name.lower().endswith(".quip") or first.startswith("Inputs:")
+    start = Source.of(content[:4096], name).text
+    return name.lower().endswith(".quip") or bool(_OPENING.match(start))

@@ -12,7 +12,7 @@ def decompose_toffolis(
 
     Each of the `variants` orders the CX differently, for the router to choose from.
     """
-    if context.is_long or GATES["ccx"].code not in context.rows[0]:
+    if context.is_long or GATES["ccx"].code not in context.rows[0].tobytes():
         variants = 1
     name = decompose_toffolis.name
     return [context.lowered(name, share_phases, variant) for variant in range(variants or 1)]
