@@ -43,7 +43,9 @@ def _legal() -> Pipeline:
         "synthesis": [expand, fit_features, decompose_toffolis.using(share_phases=False)],
         "layout": [find_perfect_layout.using(steps=5_000)],
         "routing": [
-            route_by_error.using(work=0, layout_steps=5_000, layout_work=0, tidy=False),
+            route_by_error.using(
+                work=0, layout_steps=5_000, layout_work=0, always_afresh=True, tidy=False
+            ),
             sabre_route.using(work=0, tidy=False),
             find_low_error_layout.using(work=200),
         ],

@@ -234,3 +234,16 @@ def test_the_summary_has_a_fidelity_where_the_device_has_error_rates(ketway):
 
     assert ketway("transpile ghz.qasm --device lab.toml").stderr.endswith("fidelity 0.81\n")
     assert "fidelity" not in ketway("transpile ghz.qasm --device line:3").stderr
+
+
+@pytest.mark.parametrize("command", ["transpile", "run --seed 1", "submit --backend aer --dry-run"])
+def test_the_trace_lists_the_passes_on_standard_error_and_changes_nothing(ketway, command):
+    line = f"{command} ghz.qasm --device line:3"
+    plain, traced = ketway(line), ketway(f"{line} --trace")
+
+    rows = [row.split()[:3] for row in traced.stderr.splitlines()]
+    assert ["effort", "stage", "pass"] in rows
+    assert ["2", "routing", "sabre_route"] in rows
+    assert "sabre_route" not in plain.stderr
+    assert traced.exit_code == 0
+    assert traced.stdout == plain.stdout or "submit" in command

@@ -3,8 +3,9 @@ import pickle
 import numpy as np
 import pytest
 
+from ketway._native import kernels
 from ketway.ir.gate_run import GateRun
-from ketway.ir.gates import GATES
+from ketway.ir.gates import BY_CODE, GATES
 from support.oracle import unitary
 
 ANGLES = (0.7, -1.9, 2.3, 0.4)
@@ -64,3 +65,11 @@ def test_a_long_run_is_inverted_as_its_gates_are_one_by_one():
     pieces = [GateRun.of([step]).inverse() for step in reversed(steps)]
 
     assert GateRun.of(steps).inverse() == GateRun.join(pieces)
+
+
+def test_the_gates_that_cpp_knows_have_its_codes_and_shapes():
+    shared = {name: row for name, row in kernels.ROWS.items() if name in GATES}
+
+    assert len(shared) == 28
+    assert shared == {n: (GATES[n].code, GATES[n].num_qubits, GATES[n].num_angles) for n in shared}
+    assert [gate.code for gate in BY_CODE] == list(range(len(GATES)))

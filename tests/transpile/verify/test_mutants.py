@@ -21,6 +21,7 @@ from ketway.transpile.verify.certificate import Rule
 from ketway.transpile.verify.claims import prove_all
 from ketway.transpile.verify.legality import illegality
 from ketway.transpile.verify.proof import prove
+from ketway.transpile.verify.rows import Flattener, fences_of
 from support.campaign import distance as simulated_distance
 from support.campaign import random_case
 from support.compiled import circuit_of, distance, random_steps
@@ -337,3 +338,19 @@ def test_toffolis_with_phases_pass_only_where_the_phases_do_cancel():
         passed.append(bound < 1e-9)
 
     assert 20 < sum(passed) < 100
+
+
+@pytest.mark.parametrize("method", list(checker.Method))
+def test_a_measurement_commutes_only_with_phases_and_is_never_a_hidden_one(method):
+    def bound(first, second):
+        rows = (
+            Flattener().rows(c.body, [op.qubits for op in fences_of(c.body)])
+            for c in map(ketway.loads, (f"qubit[2] q; bit c; {text}" for text in (first, second)))
+        )
+        before, after = (checker.read(each, 2) for each in rows)
+        return checker.compare(before, after, [0, 1], [0, 1], [True, True], method, 1e-11)
+
+    assert bound("t q[0]; c = measure q[0]; h q;", "c = measure q[0]; t q[0]; h q;") < 1e-12
+    assert bound("x q[0]; c = measure q[0];", "c = measure q[0]; x q[0];") > 1
+    assert bound("t q[0]; reset q[0]; h q;", "reset q[0]; t q[0]; h q;") > 0.1
+    assert bound("c = measure q[0];", "c = measure q[1];") > 1
