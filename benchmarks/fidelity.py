@@ -1,6 +1,6 @@
 """Compares the error that ketway and Qiskit leave in circuits for calibrated IBM snapshots.
 
-A circuit's loss is the sum of -log(1 - error) over its gates and measurements. Both tools' outputs
+A circuit's log-infidelity sums -log(1 - error) over its gates and measurements. Both tools' outputs
 are scored here from the snapshot's own `Target`, and both must keep the circuit's action on all
 inputs. A circuit that measures nothing has every qubit measured. An error of 1 counts as 0.999, and
 the mean is also given without the circuits in which Qiskit uses such a dead coupler.
@@ -36,7 +36,7 @@ def errors(circuit, target):
             yield target[each.name][qubits].error or 0
 
 
-def loss(circuit, target):
+def log_infidelity(circuit, target):
     return -sum(math.log1p(-min(error, 0.999)) for error in errors(circuit, target))
 
 
@@ -66,7 +66,7 @@ def simulated(source, outputs, backend):
 
 
 def compare(backend, circuits, options):
-    target, losses, sound, times, fidelities = backend.target, [], [], [], []
+    target, ratios, sound, times, fidelities = backend.target, [], [], [], []
     shared = {"backend": backend, "seed_transpiler": 0, "qubits_initially_zero": False}
     for warm_up in qiskit.transpile, transpile:
         warm_up(circuits[0][1], **shared)
@@ -75,20 +75,22 @@ def compare(backend, circuits, options):
             qiskit.transpile, source, optimization_level=options.level, **shared
         )
         ours, our_time = timed(transpile, source, optimization_level=options.effort, **shared)
-        losses.append(loss(ours, target) / loss(theirs, target))
+        our_error, their_error = log_infidelity(ours, target), log_infidelity(theirs, target)
+        ratios.append(our_error / their_error)
         if max(errors(theirs, target)) < 1:
-            sound.append(losses[-1])
+            sound.append(ratios[-1])
         times.append(our_time / their_time)
-        line = f"{name:16} loss {loss(ours, target):6.3f} against {loss(theirs, target):6.3f}"
+        line = f"{name:16} {our_error:6.3f} against {their_error:6.3f}"
         if source.num_qubits <= options.simulate:
             fidelities.append(list(simulated(source, [ours, theirs], backend)))
             line += "; fidelity {:.3f} against {:.3f}".format(*fidelities[-1])
         print(line, flush=True)
     print(
-        f"{backend.name}: over {len(losses)} circuits, loss {geometric_mean(losses):.2f} of "
-        f"Qiskit's (worst {max(losses):.2f}), time {geometric_mean(times):.2f} of Qiskit's"
+        f"{backend.name}: over {len(ratios)} circuits, log-infidelity "
+        f"{geometric_mean(ratios):.2f} of Qiskit's (worst {max(ratios):.2f}), "
+        f"time {geometric_mean(times):.2f} of Qiskit's"
     )
-    if 0 < len(sound) < len(losses):
+    if 0 < len(sound) < len(ratios):
         print(f"{backend.name}: {geometric_mean(sound):.2f} where Qiskit uses no dead coupler")
     if fidelities:
         ours, theirs = map(mean, zip(*fidelities, strict=True))

@@ -1,4 +1,4 @@
-"""VQE and QAOA: a circuit is compiled once, and bound anew for each step of a SciPy optimiser."""
+"""VQE and QAOA: one circuit is built, and bound anew for each step of a SciPy optimiser."""
 
 from __future__ import annotations
 
@@ -156,7 +156,7 @@ def _prepared(ansatz: Ansatz, width: int, num_angles: int) -> Register:
 
 
 class _Sampled:
-    """One compiled circuit, whose inputs are the ansatz's angles and each qubit's basis."""
+    """One circuit, whose inputs are the ansatz's angles and each qubit's basis."""
 
     def __init__(
         self,

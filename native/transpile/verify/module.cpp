@@ -1,4 +1,4 @@
-// The checker, for transpile/verify. It raises ValueError for evidence that is malformed.
+// The checker, for transpile/verify. It raises ValueError for a malformed certificate.
 #include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/vector.h>
@@ -29,11 +29,11 @@ Circuit read_rows(const InColumns& rows, int width, const std::optional<InNames>
   return without_gil([&] { return read(parse(view(rows), width), width, reading); });
 }
 
-Circuit read_substituted(const InColumns& columns, int width, const InColumns& evidence,
+Circuit read_substituted(const InColumns& columns, int width, const InColumns& log,
                          bool assume_zero) {
   return without_gil([&] {
     const std::vector<Row> rows = parse(view(columns), width);
-    const std::vector<Substitute> substitutes = read_substitutes(view(evidence));
+    const std::vector<Substitute> substitutes = read_substitutes(view(log));
     Circuit circuit = read(rows, width, {.toffolis = substitutes});
     if (!substitutes.empty())
       circuit.error += substitution_error(rows, width, substitutes, assume_zero);

@@ -1,6 +1,6 @@
 // A substitute's matrix must be a Toffoli gate's, but for a phase on each basis state. A circuit is
 // a sum over paths, on each of which every wire holds a bit, so it is unchanged if those extra
-// phases multiply to the same number on every path.
+// phases multiply to the same number on every path. The method is our own.
 //
 // The substitutes are put in in two sweeps. The first reads CX and Toffoli gates as classical
 // logic. The second reads them as CZ and CCZ gates between Hadamards.

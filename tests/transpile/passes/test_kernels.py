@@ -186,27 +186,27 @@ def test_restoring_brings_every_wire_home(seed):
 def test_pauli_network_synthesis(family, seed):
     _, source = sample(family, seed, length=60)
     relabel = seed % 2 == 0
-    rebuilt = kernels.synthesize_pauli_network(
+    made = kernels.synthesize_pauli_network(
         lowered(source), kernels.Prices(1 + seed // 4), relabel, 10**5, seed
     )
-    assert relabel or rebuilt.exits == list(range(source.num_qubits))
-    assert_same(source, rebuilt)
+    assert relabel or made.exits == list(range(source.num_qubits))
+    assert_same(source, made)
 
 
 def test_pauli_network_synthesis_bounds_a_clifford_circuit_by_its_width():
     source = circuit_of(6, random_steps(random.Random(1), 6, 600, "clifford"))
-    rebuilt = kernels.synthesize_pauli_network(lowered(source), CZ_PRICE, True, 10**6, 0)
-    assert gates(rebuilt) <= 6 * 6 / 2
-    assert_same(source, rebuilt)
+    made = kernels.synthesize_pauli_network(lowered(source), CZ_PRICE, True, 10**6, 0)
+    assert gates(made) <= 6 * 6 / 2
+    assert_same(source, made)
 
 
 def test_pauli_network_synthesis_folds_phases_on_the_same_parity():
     ladder = [("cx", (0, 1)), ("cx", (1, 2)), ("rz", (2,), [0.4]), ("cx", (1, 2)), ("cx", (0, 1))]
     other = [("cx", (2, 0)), ("cx", (0, 1)), ("rz", (1,), [-0.4]), ("cx", (0, 1)), ("cx", (2, 0))]
-    rebuilt = kernels.synthesize_pauli_network(
+    made = kernels.synthesize_pauli_network(
         lowered(circuit_of(3, ladder + other)), CZ_PRICE, True, 10**5, 0
     )
-    assert gates(rebuilt) == 0
+    assert gates(made) == 0
 
 
 @every_family
@@ -231,17 +231,17 @@ def test_resynthesis_of_windows_on_a_graph(family, seed):
     assert gates(after) <= gates(before)
     assert free or (after.exits, starts) == (before.exits, list(range(device.num_qubits)))
     assert_on_edges(after, device)
-    assert_same(source, after, [starts[site] for site in initial])
+    assert_same(source, after, [starts[qubit] for qubit in initial])
 
 
 def test_resynthesis_makes_a_toffoli_on_a_line_in_at_most_eight_gates():
     source, line = circuit_of(3, [("ccx", (0, 1, 2))]), kernels.CouplingGraph(3, [0, 1, 1, 2])
     _, routed, _ = kernels.route([lowered(source)], line, CZ_PRICE, [0, 1, 2], True, 0, 0)[0]
-    polished, _ = kernels.resynthesize_windows(
+    made, _ = kernels.resynthesize_windows(
         kernels.restore_layout(routed, line), line, CZ_PRICE, False, False, 10**6, 0
     )
-    assert gates(polished) <= 8
-    assert_same(source, polished)
+    assert gates(made) <= 8
+    assert_same(source, made)
 
 
 @every_family

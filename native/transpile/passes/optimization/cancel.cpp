@@ -1,4 +1,5 @@
-// One sweep, with a stack of commuting groups on each wire.
+// Commutative cancellation, by a method of our own: one sweep, with a stack of commuting groups on
+// each wire.
 //
 // A new ZZ rotation looks for one on the same pair in the top groups of its wires. With no
 // one-qubit gate in the way, their angles add. With a one-qubit gate in the way on one wire only,

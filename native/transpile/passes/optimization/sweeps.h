@@ -1,4 +1,5 @@
-// Rewrites that take one sweep through a circuit. Those that may find nothing to do then say so.
+// Small rewrites of our own, which each take one sweep. Some return nothing if they changed
+// nothing.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// Peephole resynthesis of two-qubit blocks, by the KAK decomposition whose sources kak.cpp gives.
 // Each wire has at most one open block. A gate on any other pair closes it, and it is then written
 // either as it came or from its canonical form, whichever is cheaper.
 #include "transpile/passes/optimization/two_qubit_blocks.h"

@@ -1,6 +1,6 @@
 // Every entangler is a ZZ rotation between fixed one-qubit gates. A phase commutes with it, so the
 // one-qubit gate before it need only be written up to a last phase, which is chosen to save native
-// gates and carried on.
+// gates and carried on. These are the virtual Z gates of McKay and others (2017, arXiv:1612.00858).
 #include "transpile/passes/translation/native_gates.h"
 
 #include <set>
