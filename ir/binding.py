@@ -18,6 +18,7 @@ from ketway.ir.operations import (
     Assign,
     Block,
     Call,
+    Delay,
     If,
     Opaque,
     Operation,
@@ -118,6 +119,12 @@ def _with_folded_expressions(op: Operation, known: Known) -> Operation:
             return replace(op, angles=_angles(op.angles, known))
         case PauliRotation():
             return replace(op, angle=fold_angle(op.angle, known))
+        case Delay():
+            length = fold_angle(op.duration.value, known)
+            duration = replace(op.duration, value=length)
+            if isinstance(length, float) and length < 0:
+                raise KetwayError(f"this delay would last {duration}, which is negative")
+            return replace(op, duration=duration)
         case Assign() | Switch():
             return replace(op, value=fold(op.value, known))
         case If() | While():

@@ -42,6 +42,10 @@ class _Arithmetic:
 
     __slots__ = ()
 
+    def __format__(self, spec: str) -> str:
+        """With a number's format, as in f"{angle:g}", a formula whose numbers have that format."""
+        return _formula(_as_expr(self), spec) if spec else str(self)
+
     def __neg__(self) -> Expr:
         return Unary("-", _as_expr(self), FLOAT)
 
@@ -137,6 +141,23 @@ Angle = float | Expr
 
 def _as_expr(value: float | _Arithmetic) -> Expr:
     return value if isinstance(value, Expr) else Const(float(value), FLOAT)  # type: ignore[arg-type]
+
+
+def _formula(expr: Expr, spec: str) -> str:
+    match expr:
+        case Const():
+            return format(expr.value, spec)
+        case Variable():
+            return expr.name
+        case Bit():
+            return f"{expr.variable.name}[{expr.index}]"
+        case Cast():
+            return _formula(expr.operand, spec)
+        case Unary():
+            return expr.operator + _formula(expr.operand, spec)
+        case Binary():
+            return f"({_formula(expr.left, spec)} {expr.operator} {_formula(expr.right, spec)})"
+    return f"{expr.name}({', '.join(_formula(each, spec) for each in expr.arguments)})"
 
 
 def negated(condition: Expr) -> Expr:

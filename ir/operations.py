@@ -56,8 +56,12 @@ class Barrier(_Placed):
 
 @dataclass(frozen=True, slots=True)
 class Duration:
-    value: float
+    value: float | Expr
+    """Only a delay's may be an expression, which is a `float` made of inputs and constants."""
     unit: Unit
+
+    def __str__(self) -> str:
+        return f"{self.value:g} {self.unit}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,6 +147,8 @@ class Box(_Placed):
 
     body: Block
     duration: Duration | None = None
+    verbatim: bool = False
+    """Whether its gates must reach the machine as they are, on the qubits that they name."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -288,6 +294,10 @@ def jumps_out(op: Operation) -> bool:
     return any(jumps_out(inner) for block in blocks_of(op) for inner in block)
 
 
+def holds_verbatim(block: Iterable[Operation]) -> bool:
+    return any(isinstance(op, Box) and op.verbatim for op in walk(block))
+
+
 def writes(op: Operation) -> list[Variable | Bit]:
     """The variables and single bits that it sets itself, and not in a block inside it."""
     if isinstance(op, Measure | Opaque):
@@ -299,6 +309,7 @@ def values_of(op: Operation) -> list[Expr]:
     """The classical values that it reads or writes itself, and not in a block inside it."""
     own: list[object] = [getattr(op, name, None) for name in ("condition", "value", "angle")]
     own += [*writes(op), *(op.angles if isinstance(op, SymbolicGate | Call | Opaque) else ())]
+    own += [op.duration.value] if isinstance(op, Delay) else []
     return [value for value in own if isinstance(value, Expr)]
 
 

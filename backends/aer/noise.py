@@ -20,6 +20,7 @@ from ketway.backends.aer.simulate import aer_counts, choose_method
 from ketway.backends.aer.translate import AER_GATES, Translation
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import KetwayError
+from ketway.ir.evaluate import evaluate
 from ketway.ir.formats.qiskit.write import Writer
 from ketway.ir.formats.qiskit.write_classical import Symbols
 from ketway.ir.gate_run import GateRun
@@ -78,8 +79,9 @@ class _NoisyWriter(Writer):
                 case Delay():
                     if op.duration.unit not in SECONDS:
                         raise KetwayError("noise needs a delay in seconds, not in dt", op.place)
+                    seconds = evaluate(op.duration.value, {}) * SECONDS[op.duration.unit]
                     for qubit in op.qubits:
-                        self._disturb((qubit,), op.duration.value * SECONDS[op.duration.unit])
+                        self._disturb((qubit,), seconds)
                 case Reset((qubit,)):
                     self._target.reset(qubit)
                     if flip := self._model.error("reset", [self._physical[qubit]]):

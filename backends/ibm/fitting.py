@@ -11,6 +11,7 @@ from ketway.ir.circuit import Circuit
 from ketway.ir.classical import Bit, Type, Variable, bits_of, negated, reads
 from ketway.ir.conditions import is_among
 from ketway.ir.errors import SourceLocation
+from ketway.ir.evaluate import evaluate
 from ketway.ir.gate_run import GateRun
 from ketway.ir.operations import (
     Assign,
@@ -28,7 +29,7 @@ from ketway.ir.operations import (
     writes,
 )
 from ketway.ir.static import bit_sources, first_dynamic, without_boxes, without_first_resets
-from ketway.ir.time_units import SECONDS
+from ketway.ir.time_units import on_grid
 
 Fitted = tuple[Circuit, list[Bit | None]]
 """A circuit, and its bit for each bit of an outcome, or None for one that stays 0."""
@@ -71,7 +72,9 @@ def _fit_operation(op: Operation, notes: Mapping[str, Any]) -> Block:
                 raise refusal("a switch", op.place)
             return tuple(_as_branches(op))
         case Delay() if notes.get("dt"):
-            return (replace(op, duration=_in_ticks(op.duration, notes["dt"], notes["alignment"])),)
+            length = evaluate(op.duration.value, {})
+            ticks = on_grid(length, op.duration.unit, notes["dt"], notes["alignment"])
+            return (replace(op, duration=Duration(ticks, "dt")),)
     return (op,)
 
 
@@ -86,11 +89,6 @@ def _as_branches(switch: Switch) -> Iterator[If]:
     if switch.default:
         taken = is_among(switch.value, (label for labels, _ in switch.cases for label in labels))
         yield If(negated(taken), switch.default, place=switch.place)
-
-
-def _in_ticks(duration: Duration, dt: float, alignment: int) -> Duration:
-    ticks = duration.value * (1 if duration.unit == "dt" else SECONDS[duration.unit] / dt)
-    return Duration(round(ticks / alignment) * alignment, "dt")
 
 
 def _with_plain_names(circuit: Circuit) -> Circuit:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ketway.backends.vendor import Machine
+from ketway.ir.time_units import grid_of
 from ketway.transpile.target.device import Device
 
 NATIVE_GATES = frozenset({"cx", "cz", "ecr", "id", "rx", "rz", "rzz", "sx", "x"})
@@ -40,7 +41,7 @@ def read_machine(name: str, configuration: dict[str, Any], properties: Any) -> M
             device_of_target(target, f"ibm:{name}"),
             control_flow=[operation for operation in _CONTROL_FLOW if operation in target],
             dt=target.dt,
-            alignment=target.pulse_alignment,
+            alignment=grid_of(target),
         )
 
     plain = machine(fractional=False, control_flow=True)

@@ -181,6 +181,16 @@ def test_nothing_asks_for_twirling_and_a_delay_is_on_the_clock(ibm):
     assert (delay.duration, delay.unit) == (448, "dt")  # 450 ticks of 2/9 ns, in steps of 16.
 
 
+def test_a_delay_that_is_bound_after_compiling_is_on_the_clock(ibm):
+    circuit = program("input duration wait; qubit q; bit c; x q; delay[wait] q; c = measure q;")
+    compiled = ketway.compile(circuit, "ibm:ibm_sherbrooke").circuit
+
+    _, arrived = run(ibm, compiled.bind({"wait": 1.3e-6}), "ibm_sherbrooke")
+
+    delay = arrived.data[1].operation
+    assert (delay.duration, delay.unit) == (5856, "dt")  # 5850 ticks, in steps of 16.
+
+
 def test_the_body_is_the_request(account, ibm):
     payload = account.write()
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import Const, Variable
+from ketway.ir.classical import Const, Expr, Variable
 from ketway.ir.formats.lines import GateLines, number_text, one_line
 from ketway.ir.formats.qasm import LOCAL_MARK
 from ketway.ir.formats.qasm.write_expressions import ExpressionWriter
@@ -162,7 +162,9 @@ class _Writer:
                 head = f"while ({self._expressions.condition(op.condition)})"
                 yield from self._braced(head, op.body, indent)
             case Box():
-                head = f"box[{_duration(op.duration)}]" if op.duration else "box"
+                head = f"box[{self._duration(op.duration)}]" if op.duration else "box"
+                if op.verbatim:
+                    yield f"{indent}#pragma braket verbatim\n"
                 yield from self._braced(head, op.body, indent)
             case Switch():
                 yield f"{indent}switch ({self._expressions.text(op.value)}) {{\n"
@@ -195,13 +197,20 @@ class _Writer:
             case Reset():
                 return [f"reset {qubit};" for qubit in self._qubits(op.qubits)]
             case Barrier() | Delay():
-                head = "barrier" if isinstance(op, Barrier) else f"delay[{_duration(op.duration)}]"
+                head = (
+                    f"delay[{self._duration(op.duration)}]" if isinstance(op, Delay) else "barrier"
+                )
                 return [statement(head, [], self._qubits(op.qubits))] if op.qubits else []
             case Assign():
                 return [f"{text(op.target)} = {text(op.value)};"]
             case Jump():
                 return [f"{op.kind};"]
         raise TypeError(f"{type(op).__name__} must be expanded before it is written")
+
+    def _duration(self, duration: Duration) -> str:
+        if isinstance(duration.value, Expr):
+            return f"{self._expressions.operand(duration.value)} * 1{duration.unit}"
+        return number_text(duration.value, use_pi=False).removesuffix(".0") + duration.unit
 
     def _qubits(self, qubits: Qubits) -> list[str]:
         return [self._gates.qubits[qubit] for qubit in qubits]
@@ -231,7 +240,3 @@ def _has_owner(block: Block, index: int) -> bool:
             is_empty = isinstance(op, Measure | Reset | Barrier | Delay) and not op.qubits
             return not (_is_pragma(op) or is_empty or (isinstance(op, GateRun) and not op))
     return False
-
-
-def _duration(duration: Duration) -> str:
-    return number_text(duration.value, use_pi=False).removesuffix(".0") + duration.unit

@@ -42,7 +42,7 @@ class ExpressionWriter:
                 name = self._names[expr.variable.name]
                 return name if expr.variable.type.width is None else f"{name}[{expr.index}]"
             case Unary():
-                return expr.operator + self._operand(expr.operand)
+                return expr.operator + self.operand(expr.operand)
             case Binary():
                 return self._binary(expr)
             case Cast():
@@ -68,7 +68,7 @@ class ExpressionWriter:
         return self.text(expr)
 
     def _binary(self, expr: Binary) -> str:
-        left, right = self._operand(expr.left), self._operand(expr.right)
+        left, right = self.operand(expr.left), self.operand(expr.right)
         if expr.operator in ("&&", "||"):
             left, right = self._clause(expr.left), self._clause(expr.right)
         elif isinstance(expr.right, Const) and expr.right.type.kind in ("int", "uint"):
@@ -77,9 +77,9 @@ class ExpressionWriter:
         return f"{left} {expr.operator} {right}"
 
     def _clause(self, expr: Expr) -> str:
-        return self.condition(expr) if isinstance(as_test(expr), IsSet) else self._operand(expr)
+        return self.condition(expr) if isinstance(as_test(expr), IsSet) else self.operand(expr)
 
-    def _operand(self, expr: Expr) -> str:
+    def operand(self, expr: Expr) -> str:
         text = self.text(expr)
         is_compound = isinstance(expr, Unary | Binary) or (
             isinstance(expr, Const) and (text[0] == "-" or "*" in text or "/" in text)

@@ -90,13 +90,17 @@ class Reader:
         for instruction in circuit.data:
             self._line += circuit is self._circuit
             operands = tuple([wires[qubit] for qubit in instruction.qubits])
-            if instruction.is_standard_gate() and (name := _OUR_NAMES.get(instruction.name)):
+            if name := self._table_name(instruction):
                 yield Step(name, operands, tuple(map(self._angle, instruction.params)))
                 continue
             origin = Origin(self._circuit.name, self._line, operation=instruction.operation)
             yield from self._operation(
                 origin, operands, [bits[c] for c in instruction.clbits], bits
             )
+
+    def _table_name(self, instruction: qk.CircuitInstruction) -> str | None:
+        """For a standard gate, which is read without making a Python object of it."""
+        return _OUR_NAMES.get(instruction.name) if instruction.is_standard_gate() else None
 
     def _operation(
         self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit], bits: Bits
@@ -147,9 +151,10 @@ class Reader:
         return self.variables.angle(angle)
 
     def _duration(self, op: Any) -> Duration:
-        if op.unit == "expr" or getattr(op.duration, "parameters", None):
+        is_symbolic = getattr(op.duration, "parameters", None)
+        if op.unit == "expr" or (is_symbolic and isinstance(op, qk.BoxOp)):
             raise KetwayError(f"ketway needs a number for the duration of a {op.name}")
-        value = float(op.duration)
+        value = self._angle(op.duration)
         return Duration(value / 1000, "ns") if op.unit == "ps" else Duration(value, op.unit)
 
     def _opaque(self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit], name: str) -> Opaque:
@@ -172,7 +177,7 @@ class Reader:
                 return While(self.variables.value(op.condition, bits), blocks[0], place=origin)
             case qk.BoxOp():
                 duration = None if op.duration is None else self._duration(op)
-                return Box(blocks[0], duration, place=origin)
+                return Box(blocks[0], duration, op.label == "verbatim", place=origin)
             case qk.SwitchCaseOp():
                 value = self.variables.value(op.target, bits)
                 cases = list(zip((n for n, _ in op.cases_specifier()), blocks, strict=True))

@@ -33,7 +33,7 @@ from ketway.ir.operations import (
     PauliRotation,
     Qubits,
     Subroutine,
-    SymbolicGate,
+    values_of,
     walk,
 )
 from ketway.ir.steps import on
@@ -153,15 +153,9 @@ def _controlled(call: Call, controls: Qubits, source: Any) -> Call:
 
 def _boxed(name: str, body: Block, qubits: Qubits) -> Call:
     """A subroutine sees only its own parameters, so the inputs that the body reads become those."""
-    angles = (angle for op in walk(body) for angle in _angles_of(op))
+    angles = (angle for op in walk(body) for angle in values_of(op))
     inputs = tuple({v: None for angle in angles for v in reads(angle) if isinstance(v, Variable)})
     return Call(Subroutine(name, len(qubits), inputs, body), qubits, inputs)
-
-
-def _angles_of(op: Operation) -> Sequence[Angle]:
-    if isinstance(op, PauliRotation):
-        return [op.angle]
-    return op.angles if isinstance(op, SymbolicGate | Call) else ()
 
 
 def _evolved(factors: Sequence[tuple[str, int]], angle: Angle) -> Operation:

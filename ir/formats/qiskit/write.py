@@ -105,11 +105,6 @@ def _values_in(block: Block) -> Iterable[Expr]:
                 yield from filter(None, op.bits)
 
 
-def _timing(duration: Duration) -> dict[str, Any]:
-    value = round(duration.value) if duration.unit == "dt" else duration.value
-    return {"duration": value, "unit": duration.unit}
-
-
 class Writer:
     """Appends plain operations to a Qiskit circuit that has their qubits and variables.
 
@@ -158,7 +153,7 @@ class Writer:
             case Barrier() if op.qubits:
                 target.barrier(*op.qubits)
             case Delay():
-                target.delay(qarg=op.qubits, **_timing(op.duration))
+                target.delay(qarg=op.qubits, **self._timing(op.duration))
             case Assign():
                 target.store(symbols.value(op.target), symbols.value(op.value))
             case Jump():
@@ -175,8 +170,14 @@ class Writer:
             case Switch():
                 self._switch(op)
             case Box():
-                with target.box(**(_timing(op.duration) if op.duration else {})):
+                timing = self._timing(op.duration) if op.duration else {}
+                with target.box(label="verbatim" if op.verbatim else None, **timing):
                     self._inside(op.body)
+
+    def _timing(self, duration: Duration) -> dict[str, Any]:
+        value = self._symbols.angle(duration.value)
+        is_ticks = duration.unit == "dt" and not isinstance(duration.value, Expr)
+        return {"duration": round(value) if is_ticks else value, "unit": duration.unit}
 
     def _condition(self, op: If | While) -> Any:
         return self._symbols.condition(op.condition)

@@ -19,7 +19,7 @@ from ketway.ir.formats.qasm.read.reading import Exit, Leave, Reading
 from ketway.ir.formats.qasm.read.survey import misplaced_jump, survey_dead
 from ketway.ir.formats.qasm.read.symbols import Slot, describe
 from ketway.ir.formats.qasm.read.syntax import Node
-from ketway.ir.operations import Block, Box, Duration, If, Jump, Switch
+from ketway.ir.operations import Block, Box, Duration, If, Jump, Note, Switch
 
 TRUE = Const(True, BOOL)
 _LONGEST_NESTED_CHAIN = 16
@@ -147,17 +147,24 @@ def _cases(
 def box(reading: Reading, node: Node) -> None:
     length, body = node.children
     time = None if length.kind == "none" else duration(reading, length)
+    if time and isinstance(time.value, Expr):
+        raise length.fault("the duration of a box must be known at compile time")
+    match reading.builder.block[-1:]:
+        case [Note("pragma", text)] if text.split() == ["braket", "verbatim"]:
+            verbatim = bool(reading.builder.block.pop())
+        case _:
+            verbatim = False
     changed: list[Slot] = []
     block = reading.branch(changed, reading.run_block, body)
     reading.join(changed)
-    reading.builder.block.append(Box(block, time, place=node.place))
+    reading.builder.block.append(Box(block, time, verbatim, place=node.place))
 
 
 def duration(reading: Reading, node: Node) -> Duration:
     value = evaluate(reading, node)
     if not isinstance(value, Duration):
         raise node.fault(f"expected a duration such as 100ns, but this is {describe(value)}")
-    if value.value < 0:
+    if not isinstance(value.value, Expr) and value.value < 0:
         raise node.fault("this duration is negative")
     return value
 

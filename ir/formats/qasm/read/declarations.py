@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from ketway.ir.circuit import QubitRegister
-from ketway.ir.classical import Const, Role
+from ketway.ir.classical import FLOAT, Const, Role
 from ketway.ir.formats.qasm.read.assignments import store
 from ketway.ir.formats.qasm.read.effects import effects_of
 from ketway.ir.formats.qasm.read.expressions import reference, scalar_type, size
@@ -57,12 +57,17 @@ def variable(reading: Reading, node: Node) -> None:
 def interface(reading: Reading, node: Node) -> None:
     """An `input` or an `output`. Bits that are output are a register like any other."""
     type = node.children[0]
-    if type.text in ("complex", "duration"):
+    if type.text == "complex" or (type.text, node.kind) == ("duration", "output"):
         raise type.fault(f"an {node.kind} of type {type.text} is not supported")
     reading.check_new(node)
     is_bits = type.text == "bit"
     role: Role = "input" if node.kind == "input" else "register" if is_bits else "output"
-    target = storage(reading, node.text, type, role)
+    target: Slot | Static | Array
+    if type.text == "duration":
+        seconds = reading.builder.read(reading.builder.global_slot(node.text, FLOAT, role))
+        target = Static(Duration(seconds, "s"), reading.builder.level, is_constant=False)
+    else:
+        target = storage(reading, node.text, type, role)
     # Subroutines can see an input that is never changed.
     target.is_constant = (
         role == "input" and node.text not in effects_of(reading, reading.root).assigned

@@ -1,4 +1,4 @@
-"""Arithmetic on durations and complex numbers, which exist only at compile time."""
+"""Arithmetic on durations and complex numbers, which never exist at run time."""
 
 from __future__ import annotations
 
@@ -8,9 +8,11 @@ import operator
 from collections.abc import Callable
 from typing import Any, cast
 
-from ketway.ir.classical import BOOL, FLOAT, Const
+from ketway.ir.classical import BOOL, FLOAT, Angle, Const, Expr, depends_on_run_time
 from ketway.ir.errors import KetwayError
 from ketway.ir.evaluate import COMMON_OPERATORS
+from ketway.ir.formats.qasm.read import arithmetic
+from ketway.ir.formats.qasm.read.limits import MAX_NESTING, MAX_TERMS
 from ketway.ir.formats.qasm.read.symbols import Value, describe
 from ketway.ir.operations import Duration
 from ketway.ir.time_units import PICOSECONDS, Unit
@@ -47,29 +49,53 @@ def binary(symbol: str, left: Value, right: Value) -> Value:
     match left, symbol, right:
         case Duration(), _, Duration() if compute and symbol not in ("*", "**"):
             a, b, unit = _in_one_unit(left, right)
-            result = _computed(compute, a, b)
+            result = _on_lengths(symbol, a, b)
             return _duration(result, unit) if symbol in "+-" else _as_value(result)
-        case Duration(), "*" | "/", Const() if compute:
-            return _duration(_computed(compute, left.value, number(right)), left.unit)
-        case Const(), "*", Duration():
+        case Duration(), "*" | "/", _ if isinstance(right, Expr):
+            return _duration(_on_lengths(symbol, left.value, _factor(right)), left.unit)
+        case _, "*", Duration() if isinstance(left, Expr):
             return binary(symbol, right, left)
         case complex() | Const(), _, complex() | Const() if compute and symbol[0] not in "<>":
             return _as_value(_computed(compute, number(left), number(right)))
     raise KetwayError(f"'{symbol}' does not apply to {describe(left)} and {describe(right)}")
 
 
-def _in_one_unit(left: Duration, right: Duration) -> tuple[float, float, Unit]:
+def _factor(value: Expr) -> Angle:
+    if depends_on_run_time(value):
+        raise KetwayError("a duration can depend on inputs, but not on what happens at run time")
+    if value.type.kind == "angle":
+        raise KetwayError(f"a duration cannot be scaled by {describe(value)}")
+    return number(value).real if isinstance(value, Const) else arithmetic.cast(value, FLOAT)
+
+
+def _on_lengths(symbol: str, left: Angle, right: Angle) -> Any:
+    """A number, or an expression if either side depends on inputs."""
+    if not (isinstance(left, Expr) or isinstance(right, Expr)):
+        return _computed(_OPERATORS[symbol], left, right)
+    if symbol == "*" and 1 in (left, right):
+        return right if left == 1 else left
+    a, b = (x if isinstance(x, Expr) else Const(float(x), FLOAT) for x in (left, right))
+    result = arithmetic.binary(symbol, a, b)
+    terms, depth = arithmetic.measure_of(result)
+    if terms > MAX_TERMS or depth > MAX_NESTING:
+        raise KetwayError("this duration has too many terms")
+    return result
+
+
+def _in_one_unit(left: Duration, right: Duration) -> tuple[Angle, Angle, Unit]:
     if left.unit == right.unit or 0 in (left.value, right.value):
         return left.value, right.value, left.unit if left.value else right.unit
     if "dt" in (left.unit, right.unit):
         raise KetwayError("'dt' depends on the device, so it cannot be mixed with seconds")
     unit = min(left.unit, right.unit, key=PICOSECONDS.__getitem__)
-    a, b = (d.value * (PICOSECONDS[d.unit] // PICOSECONDS[unit]) for d in (left, right))
+    a, b = (
+        _on_lengths("*", d.value, PICOSECONDS[d.unit] // PICOSECONDS[unit]) for d in (left, right)
+    )
     return a, b, unit
 
 
-def _duration(value: float, unit: Unit) -> Duration:
-    if not math.isfinite(value):
+def _duration(value: Angle, unit: Unit) -> Duration:
+    if not isinstance(value, Expr) and not math.isfinite(value):
         raise KetwayError("this duration is too long")
     return Duration(value, unit)
 
@@ -86,7 +112,7 @@ def _computed(compute: Callable[..., Any], *arguments: object) -> Any:
     return result
 
 
-def _as_value(result: complex | float) -> Value:
-    if isinstance(result, complex):
+def _as_value(result: complex | float | Expr) -> Value:
+    if isinstance(result, complex | Expr):
         return result
     return Const(result, BOOL if isinstance(result, bool) else FLOAT)

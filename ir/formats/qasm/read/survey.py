@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ketway.ir.classical import Const
+from ketway.ir.classical import Const, Expr
 from ketway.ir.errors import KetwayError, plural
 from ketway.ir.formats.qasm.read.expressions import BUILT_IN
 from ketway.ir.formats.qasm.read.reading import Reading, near
@@ -26,6 +26,7 @@ from ketway.ir.formats.qasm.read.symbols import (
     slots_of,
 )
 from ketway.ir.formats.qasm.read.syntax import Node
+from ketway.ir.operations import Duration
 
 GLOBAL_ONLY = {
     "qubits": "qubits can be declared",
@@ -227,6 +228,8 @@ def _is_closed(symbol: Symbol) -> bool:
     """Whether it involves no qubit and no value that waits for run time."""
     if isinstance(symbol, SubroutineDefinition):
         return symbol.is_closed
+    if isinstance(symbol, Static) and isinstance(symbol.value, Duration):
+        return not isinstance(symbol.value.value, Expr)
     known = all(isinstance(slot.value, Const) for slot in slots_of(symbol))
     return known and not isinstance(symbol, Wires)
 
