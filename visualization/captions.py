@@ -111,5 +111,5 @@ class _Readable(ExpressionWriter):
                 return str(int(value))
         return super().text(expr)
 
-    def _operand(self, expr: Expr) -> str:
-        return super()._operand(_bare(expr))
+    def operand(self, expr: Expr) -> str:
+        return super().operand(_bare(expr))
