@@ -60,7 +60,7 @@ def status(id: str, as_json: bool) -> None:
 @click.option("--wait", is_flag=True, help="Wait until the job ends. Ctrl-C leaves it running.")
 @click.option("--partial", is_flag=True, help="Show the tasks that are done, if others are not.")
 @_json_option
-@plot_option("Draw the histogram.")
+@plot_option("Draw the histogram, or a sweep's curves.")
 def result(id: str, wait: bool, partial: bool, as_json: bool, plot: Plot | None) -> None:
     """Show a job's counts."""
     job = ketway.Job(id)

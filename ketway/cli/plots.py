@@ -41,10 +41,10 @@ class Plot(Destination):
         self, results: Sequence[ketway.Result], sweep: Sequence[Mapping[str, Value]] | None
     ) -> None:
         from ketway.visualization.formats import encoded
-        from ketway.visualization.results.histogram import histograms
+        from ketway.visualization.results.curves import sweep_panels
 
-        points = zip(results, sweep or [{}], strict=True)
-        panels = [p for r, at in points for p in histograms(r.counts, r.outputs, r.backend, at)]
+        points = zip(sweep or [{}], results, strict=True)
+        panels = sweep_panels([(at, r.counts, r.outputs) for at, r in points], results[0].backend)
         self.write([encoded(panels, self._to)])
 
     def draw_placement(

@@ -43,15 +43,14 @@ def print_results(
 
 def _print_histogram(counts: Mapping[str, int]) -> None:
     shown, others = commonest(counts)
-    shots, most = sum(counts.values()), max(counts.values())
+    shots, most = sum(counts.values()), max(*shown.values(), sum(others))
     block = "█" if "utf" in (sys.stdout.encoding or "").lower() else "#"
 
-    def row(label: str, count: int, bar: str) -> tuple[str, ...]:
-        return label, str(count), f"{count / shots:.1%}", bar
+    def row(label: str, count: int, remark: str = "") -> tuple[str, ...]:
+        bar = block * round(_LONGEST_BAR * count / most)
+        return label, str(count), f"{count / shots:.1%}", f"{bar} {remark}".strip()
 
-    rows = [
-        row(key, count, block * round(_LONGEST_BAR * count / most)) for key, count in shown.items()
-    ]
+    rows = [row(key, count) for key, count in shown.items()]
     if others:
         rows.append(row(plural(len(others), "other"), sum(others), "(--json lists them)"))
     print_table(rows, numbers=(1, 2))

@@ -32,7 +32,7 @@ from ketway.running import simulate_here
     help="aer, aer:DEVICE for its noise, or VENDOR:DEVICE.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print all the counts as JSON.")
-@plot_option("Draw the histogram.")
+@plot_option("Draw the histogram, or a sweep's curves.")
 @request_options
 def run(*, as_json: bool, plot: Plot | None, **arguments: Any) -> None:
     """Run FILE, compiled for a device if one is given, and show the counts."""

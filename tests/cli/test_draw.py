@@ -47,14 +47,14 @@ def test_the_map_of_a_compilation_has_the_programs_names(ketway):
     assert words(Path("map.SVG").read_text("utf-8")).count("q[2]") == 2
 
 
-def test_a_jobs_histogram_has_a_part_for_each_point_of_its_sweep(ketway):
+def test_a_jobs_sweep_is_drawn_as_curves(ketway):
     id = ketway("submit tilt.qasm --backend aer --shots 10 --sweep theta=0,pi").stdout.strip()
 
     ketway(f"jobs result {id} --wait --plot counts.svg")
 
     assert words(Path("counts.svg").read_text("utf-8")) == [
-        "10 shots on aer, theta = 0", "0", "100.0% (10)",
-        "10 shots on aer, theta = 3.14159", "1", "100.0% (10)",
+        "10 shots a point on aer", "probability, with 95% intervals",
+        "0%", "25%", "50%", "75%", "100%", "0", "π/4", "π/2", "3π/4", "π", "theta", "0", "1",
     ]  # fmt: skip
 
 

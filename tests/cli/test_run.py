@@ -27,6 +27,7 @@ def test_a_long_histogram_sums_up_the_rarest_outcomes(ketway):
 
     *rows, rest = (line.split() for line in done.stdout.splitlines())
     assert rest[:2] == ["32", "others"]
+    assert rest[4] == "█" * 40
     assert sum(int(row[1]) for row in rows) + int(rest[2]) == 2000
 
 

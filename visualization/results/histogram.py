@@ -35,32 +35,36 @@ def histograms(
     backend: str,
     inputs: Mapping[str, Value] | None = None,
 ) -> list[Panel]:
-    title = f"{plural(sum(counts.values()), 'shot')} on {backend}"
-    title += "".join(f", {name} = {value:.6g}" for name, value in (inputs or {}).items())
+    title = title_of(plural(sum(counts.values()), "shot"), backend, inputs or {})
     return [_histogram(title, tally) for tally in tallies(counts, outputs)]
 
 
-def _histogram(title: str, counts: Mapping[str, int]) -> Panel:
+def title_of(shots: str, backend: str, inputs: Mapping[str, Value]) -> Panel:
+    values = "".join(f", {name} = {value:.6g}" for name, value in inputs.items())
+    return heading(Captions(DEFAULT_WIDTH).lines(f"{shots} on {backend}{values}"))
+
+
+def _histogram(title: Panel, counts: Mapping[str, int]) -> Panel:
     shown, others = commonest(counts)
-    shots, most = sum(counts.values()) or 1, max(counts.values(), default=0) or 1
-    rows = [(_key_lines(key), count, True) for key, count in shown.items()]
+    shots, most = sum(counts.values()) or 1, max(*shown.values(), sum(others), 1)
+    rows = [(key_lines(key), count, ACCENT) for key, count in shown.items()]
     if others:
-        rows.append(([plural(len(others), "other")], sum(others), False))
+        rows.append(([plural(len(others), "other")], sum(others), MUTED))
     left = max((text_width(line, 13) for lines, *_ in rows for line in lines), default=0) + 10
     shapes: list[Shape] = []
     y, right = 0.0, 0.0
-    for lines, count, has_bar in rows:
-        middle, length = y + _PITCH / 2, max(1, _LONGEST_BAR * count / most) * has_bar
+    for lines, count, colour in rows:
+        middle, length = y + _PITCH / 2, max(1, _LONGEST_BAR * count / most)
         shapes += (Text(left - 10, middle + 16 * i, t, anchor="end") for i, t in enumerate(lines))
-        shapes += [Rectangle(left, middle - 8, length, 16, ACCENT)] * has_bar
+        shapes.append(Rectangle(left, middle - 8, length, 16, colour))
         figures = Text(left + length + 6, middle, f"{_share(count / shots)} ({count:,})", 12)
         shapes.append(figures)
         y, right = y + _PITCH + 16 * (len(lines) - 1), max(right, figures.x + figures.width)
     shapes.append(Path(((left, 0), (left, y)), Pen(MUTED, 1)))
-    return heading(Captions(DEFAULT_WIDTH).lines(title)).above(Panel(right, y, shapes), 8)
+    return title.above(Panel(right, y, shapes), 8)
 
 
-def _key_lines(key: str) -> list[str]:
+def key_lines(key: str) -> list[str]:
     lines = [key[start : start + _KEY_LINE] for start in range(0, len(key), _KEY_LINE)]
     return lines if len(lines) <= _KEY_LINES else [*lines[: _KEY_LINES - 2], "…", lines[-1]]
 

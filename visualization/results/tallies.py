@@ -19,8 +19,8 @@ def tallies(
         yield {f"{name} = {value}": count for value, count in tally.items()}
 
 
-def commonest(tally: Mapping[str, int]) -> tuple[dict[str, int], list[int]]:
-    """The outcomes that get a bar, in their own order, and the counts of the others."""
-    shown = set(sorted(tally, key=lambda key: -tally[key])[:_MOST_BARS])
+def commonest(tally: Mapping[str, int], most: int = _MOST_BARS) -> tuple[dict[str, int], list[int]]:
+    """The outcomes that are shown, in their own order, and the counts of the others."""
+    shown = set(sorted(tally, key=lambda key: -tally[key])[:most])
     others = [count for key, count in tally.items() if key not in shown]
     return {key: count for key, count in tally.items() if key in shown}, others

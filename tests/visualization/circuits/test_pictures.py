@@ -118,6 +118,8 @@ def test_a_histogram_sums_the_rare_outcomes_and_folds_long_keys():
     svg = ketway.draw(result_of({f"{n:0133b}": n for n in range(1, 41)}), "svg")
 
     assert words(svg)[-2:] == ["8 others", "4.4% (36)"]
+    *_, longest, rest = (float(bar.get("width")) for bar in elements(svg, "rect"))
+    assert rest / longest == pytest.approx(36 / 40)
     assert f"{40:0133b}" in "".join(words(svg))
     assert_legible(svg)
 
