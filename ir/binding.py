@@ -6,11 +6,24 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ketway.ir.angle_table import AngleTable
 from ketway.ir.circuit import Circuit
-from ketway.ir.classical import FLOAT, Angle, Const, Expr, Value, Variable
+from ketway.ir.classical import (
+    FLOAT,
+    Angle,
+    Const,
+    Expr,
+    Value,
+    Variable,
+    depends_on_run_time,
+    reads,
+    variable_of,
+)
 from ketway.ir.errors import KetwayError, SourceLocation, located, suggestion
 from ketway.ir.evaluate import convert, fold, fold_angle, wrap
 from ketway.ir.gate_run import GateRun
@@ -20,6 +33,7 @@ from ketway.ir.operations import (
     Call,
     Delay,
     If,
+    Measure,
     Opaque,
     Operation,
     PauliRotation,
@@ -28,6 +42,8 @@ from ketway.ir.operations import (
     While,
     map_blocks,
     tidy,
+    values_of,
+    walk,
 )
 
 Known = Mapping[Variable, Expr]
@@ -35,6 +51,9 @@ Known = Mapping[Variable, Expr]
 
 def bind(circuit: Circuit, values: Mapping[str, Value]) -> Circuit:
     """The circuit without the inputs that `values` names. It keeps its qubits and layout."""
+    template: _Template | None = vars(circuit).get("_template")
+    if template and (bound := template.bound(circuit, values)):
+        return bound
     if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
         raise TypeError("values must be a dictionary from inputs' names, such as {'theta': 0.5}")
     inputs = {v.name: v for v in circuit.variables if v.role == "input"}
@@ -46,6 +65,9 @@ def bind(circuit: Circuit, values: Mapping[str, Value]) -> Circuit:
         known = {inputs[name]: _constant(inputs[name], value) for name, value in values.items()}
         body = substitute(circuit.body, known)
     rest = tuple(variable for variable in circuit.variables if variable not in known)
+    # A circuit that is bound only once, as most are, should not pay for a template.
+    if not template and len(known) == len(inputs):
+        vars(circuit)["_template"] = _Template(circuit) if "_template" in vars(circuit) else None
     return replace(circuit, body=body, variables=rest)
 
 
@@ -66,6 +88,85 @@ def substitute(block: Block, known: Known) -> Block:
         operations = list(group)
         result += [_as_run(operations)] if numeric else operations
     return tidy(result)
+
+
+class _Template:
+    """A circuit made ready to have all its inputs bound again and again, as in a sweep.
+
+    Each stretch of gates is already one run, and lacks only its column of angles.
+    """
+
+    def __init__(self, circuit: Circuit) -> None:
+        inputs = [v for v in circuit.variables if v.role == "input"]
+        self._floats = [v for v in inputs if v.type == FLOAT]
+        self._rest = tuple(v for v in circuit.variables if v.role != "input")
+        self._table = AngleTable(self._floats)
+        self._body: list[Operation] = []
+        self._runs: list[tuple[int, GateRun, NDArray[np.intp]]] = []
+        """A place in the body, the gates that go there, and the cells of their angles."""
+        self._others: list[int] = []
+        """The places of the other operations that hold expressions."""
+        for are_gates, group in groupby(circuit.body, _becomes_numeric):
+            operations = list(group)
+            if are_gates and any(isinstance(op, SymbolicGate) for op in operations):
+                run = self._with_cells(operations)
+                self._runs.append((len(self._body), run, run.angles.astype(np.intp)))
+                operations = [run]
+            for op in operations:
+                if any(values_of(inner) for inner in walk([op]) if not isinstance(inner, Measure)):
+                    self._others.append(len(self._body))
+                self._body.append(op)
+        values = (v for op in walk(self._body[i] for i in self._others) for v in values_of(op))
+        read = {
+            variable_of(p) for v in (*values, *self._table.irregular.values()) for p in reads(v)
+        }
+        self._named = [v for v in inputs if v in read or v.type != FLOAT]
+
+    def _with_cells(self, gates: Sequence[Operation]) -> GateRun:
+        """One run, which has the number of its cell in place of each angle."""
+        table, runs = self._table, []
+        for is_run, group in groupby(gates, lambda op: isinstance(op, GateRun)):
+            members: list[Any] = list(group)
+            if is_run:
+                run = GateRun.join(members)
+                cells = np.array(table.numbers(run.angles.tolist()), np.float64)
+                runs.append(GateRun(run.codes, run.qubits, cells))
+            else:
+                steps = ((op.gate.name, op.qubits, [*map(table.cell, op.angles)]) for op in members)
+                runs.append(GateRun.of(steps))
+        return GateRun.join(runs)
+
+    def bound(self, circuit: Circuit, values: Mapping[str, Value]) -> Circuit | None:
+        """None if anything is amiss, which the plain way of binding then reports at its place."""
+        if not isinstance(values, Mapping) or len(values) != len(circuit.variables) - len(
+            self._rest
+        ):
+            return None
+        try:
+            floats = [
+                x if isinstance(x := values[v.name], float) else _constant(v, x).value
+                for v in self._floats
+            ]
+            known = {v: _constant(v, values[v.name]) for v in self._named}
+            cells = self._table.filled(floats, {v: const.value for v, const in known.items()})
+            body = self._body.copy()
+            for place, run, angles in self._runs:
+                body[place] = GateRun(run.codes, run.qubits, cells[angles])
+            for place in reversed(self._others):
+                body[place : place + 1] = substitute((body[place],), known)
+        except (KeyError, KetwayError):
+            return None
+        if not np.isfinite(cells).all():
+            return None
+        return replace(
+            circuit, body=tidy(body) if self._others else tuple(body), variables=self._rest
+        )
+
+
+def _becomes_numeric(op: Operation) -> bool:
+    if isinstance(op, SymbolicGate):
+        return not any(map(depends_on_run_time, op.angles))
+    return isinstance(op, GateRun)
 
 
 def _constant(variable: Variable, value: object) -> Const:

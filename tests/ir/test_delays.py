@@ -96,7 +96,8 @@ def test_a_drawing_shows_the_formula():
 def test_a_bound_delay_decays_by_the_devices_t1(tmp_path):
     device = tmp_path / "one.toml"
     device.write_text(
-        'name = "one"\nqubits = 2\nedges = [[0, 1]]\ngates = ["cz", "rz", "sx", "x"]\n[coherence]\nt1 = 5e-5\n'
+        'name = "one"\nqubits = 2\nedges = [[0, 1]]\n'
+        'gates = ["cz", "rz", "sx", "x"]\n[coherence]\nt1 = 5e-5\n'
     )
     compiled = ketway.compile(ketway.loads(T1), device).circuit
 
