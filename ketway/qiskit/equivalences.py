@@ -6,7 +6,7 @@ The compiler is told that the device has, say, `rzz` where it really has `rxx`. 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -69,8 +69,8 @@ class Equivalences:
     """By pair, or under None for all pairs. Empty if the target's own entangler serves."""
 
     @staticmethod
-    def of(target: Target) -> Equivalences:
-        has = {name for name in target.operation_names if takes_our_angles(target, name)}
+    def of(target: Target, shunned: Set[str]) -> Equivalences:
+        has = {name for name in target.operation_names if takes_our_angles(target, name)} - shunned
         on_qubits = {
             ours: found
             for ours, rules in _ON_QUBITS.items()
@@ -87,11 +87,12 @@ class Equivalences:
         pairs = choices[entangler] if _reach(choices[entangler]) > direct else {}
         return Equivalences(on_qubits, entangler, pairs)
 
-    def properties(self, target: Target) -> dict[str, Properties]:
+    def properties(self, target: Target, shunned: Set[str]) -> dict[str, Properties]:
         """The gates to compile to. A stand-in has the places and errors of what it stands for."""
-        properties = gates_of(target) | {
-            ours: target[name] for ours, name in self.on_qubits.items()
+        properties = {
+            n: where for n, where in gates_of(target).items() if SHARED[n].name not in shunned
         }
+        properties |= {ours: target[name] for ours, name in self.on_qubits.items()}
         if not self.on_pairs:
             return properties
         pairs = {pair: target[name][pair] for pair, name in self.on_pairs.items()}

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Set
 from dataclasses import replace
+from itertools import count, islice
 from typing import Any, TypeGuard
 
 from qiskit.transpiler import Target
@@ -24,17 +26,20 @@ _ERROR_OF_BROKEN = 0.5
 
 
 class Machine:
-    def __init__(self, target: Target, name: str) -> None:
+    def __init__(self, target: Target, name: str, shunned: Set[str]) -> None:
+        """`shunned` are gates of the target that are not compiled to."""
         self.target, self.name = target, name
-        self.equivalences = Equivalences.of(target)
-        device = device_with(self.equivalences.properties(target), target, name)
+        self.equivalences = Equivalences.of(target, shunned)
+        device = device_with(self.equivalences.properties(target, shunned), target, name)
         self._device = replace(device, gates=device.gates | opaque_names(target))
         self.is_routed = self._device.couplers is not None and bool(target.num_qubits)
 
     def compile(self, circuit: Circuit, start: list[int] | None, **settings: Any) -> Circuit:
         """In the target's gates. With no couplings and no `start`, it has no layout."""
+        if (avoid := settings["avoid"]) and not (start or self.is_routed):
+            start = list(islice((q for q in count() if q not in avoid), circuit.num_qubits))
         if start:
-            size = self.target.num_qubits or max(start) + 1
+            size = self.target.num_qubits or max(start + avoid) + 1
             device = self._device if self.is_routed else _uncoupled(self._device, size)
             compiled = _from(start, circuit, device, settings)
         elif self.is_routed:

@@ -23,6 +23,7 @@ from ketway.ir.formats.qiskit.read import Origin, Reader
 from ketway.ir.formats.qiskit.read_classical import Bits
 from ketway.ir.formats.qiskit.write import Writer, declare_variables, free_name
 from ketway.ir.formats.qiskit.write_classical import Symbols
+from ketway.ir.gates import GATES
 from ketway.ir.operations import (
     Barrier,
     Block,
@@ -38,11 +39,14 @@ from ketway.ir.operations import (
     While,
 )
 from ketway.ir.steps import as_block
-from ketway.ir.time_units import SECONDS
+from ketway.ir.time_units import SECONDS, grid_of, on_grid
+from ketway.qiskit.simulators import Noise, closed_name, is_one_step, is_targets_own
 
 _OLD_NAMES = {"p": "u1", "u": "u3"}
 _NAMES = {Measure: "measure", Reset: "reset", If: "if_else", While: "while_loop"}
-
+_STATEMENTS = (
+    qk.Measure, qk.Reset, qk.Barrier, qk.Store, qk.ControlFlowOp, qk.BreakLoopOp, qk.ContinueLoopOp,
+)  # fmt: skip
 
 _NOOP = "qiskit:noop"
 """Keeps a box's idle qubits in it."""
@@ -60,9 +64,19 @@ def opaque_name(name: str) -> str:
 class RoundTrip(Reader):
     """Reads a circuit that is going back to Qiskit, to run on `target`."""
 
-    def __init__(self, circuit: qk.QuantumCircuit, target: Target, dt: float | None) -> None:
+    def __init__(
+        self,
+        circuit: qk.QuantumCircuit,
+        target: Target,
+        noise: Noise,
+        *,
+        dt: float | None,
+        is_routed: bool,
+        verbatim: bool,
+    ) -> None:
         super().__init__(circuit)
-        self._target, self._dt = target, dt
+        self._target, self._noise, self._dt, self._is_routed = target, noise, dt, is_routed
+        self._is_verbatim, self._is_modified = verbatim, False
         self._loop_vars: set[Any] = set()
 
     def write_back(self, compiled: Circuit) -> qk.QuantumCircuit:
@@ -86,7 +100,7 @@ class RoundTrip(Reader):
                 result.add_register(register)
         symbols = self._symbols_in(result)
         declare_variables(result, compiled, symbols)
-        _RestoringWriter(result, symbols, self._target).write(compiled.body)
+        _RestoringWriter(result, symbols, self._target, self._noise).write(compiled.body)
         # Values are bound by position, so a parameter must stay even if its gates have gone.
         gone = (p for p in source.parameters if not result.has_parameter(p))
         result.global_phase = sum(0 * p for p in gone)
@@ -113,19 +127,57 @@ class RoundTrip(Reader):
             return self.variables.parameter(angle)
         return super()._angle(angle)
 
+    def _table_name(self, instruction: qk.CircuitInstruction) -> str | None:
+        name = super()._table_name(instruction)
+        may_stay = name and (self._is_verbatim or self._noise.names or GATES[name].num_qubits > 2)
+        return None if may_stay and self._stays(instruction.operation) else name
+
     def _operation(
         self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit], bits: Bits
     ) -> Iterator[Any]:
         """A delay's duration may be a parameter or a stretch."""
-        if isinstance(op := origin.operation, qk.Delay):
-            delay = self._in_ticks(op)
+        op = origin.operation
+        if isinstance(op, qk.Delay):
+            delay = op if self._is_verbatim else self._in_ticks(op)
             yield Opaque(opaque_name("delay"), qubits, is_gate=False, original=delay, place=origin)
-        else:
+        elif isinstance(op, qk.BoxOp) and op.label == "verbatim":
+            outside, self._is_verbatim = self._is_verbatim, True
             yield from super()._operation(origin, qubits, clbits, bits)
+            self._is_verbatim = outside
+        elif not self._stays(op):
+            yield from super()._operation(origin, qubits, clbits, bits)
+        elif op.name == closed_name(op):
+            yield self._opaque(origin, qubits, clbits, op.name)
+        else:  # Qiskit defines it as the closed gate between X gates.
+            yield from self._items(op.definition, qubits, clbits)
+
+    def _stays(self, op: Any) -> bool:
+        """Whether it goes to the target as it is, and not as the gates that it stands for."""
+        if isinstance(op, _STATEMENTS) or self._is_modified:
+            return False
+        is_own = isinstance(op, qk.Instruction) and is_targets_own(op, op.name, self._target)
+        if self._is_verbatim:
+            _check_verbatim(op, is_own, self._target)
+            return True
+        if is_own and (op.name in self._noise.kept or op.label in self._noise.names):
+            return op.num_qubits <= 2 or not self._is_routed
+        return isinstance(op, qk.Instruction) and is_one_step(
+            op, self._target, is_routed=self._is_routed
+        )
+
+    def _alone(self, op: Any) -> Block:
+        """What is to be controlled, inverted or repeated must be read as gates."""
+        outside, self._is_modified = self._is_modified, True
+        block = super()._alone(op)
+        self._is_modified = outside
+        return block
 
     def _in_ticks(self, delay: Any) -> Any:
-        if self._dt and delay.unit in SECONDS and not delay.is_parameterized():
-            return qk.Delay(round(float(delay.duration) * SECONDS[delay.unit] / self._dt))
+        length, unit = delay.duration, delay.unit
+        if isinstance(length, expr.Value):
+            length, unit = length.value.value(), length.value.unit()
+        if self._dt and unit in SECONDS and not delay.is_parameterized():
+            return qk.Delay(on_grid(float(length), unit, self._dt, grid_of(self._target)))
         return delay
 
     def _opaque(self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit], name: str) -> Opaque:
@@ -135,7 +187,8 @@ class RoundTrip(Reader):
 
     def _nested(self, origin: Origin, blocks: list[Block], qubits: Qubits, bits: Bits) -> Operation:
         if isinstance(origin.operation, qk.BoxOp):
-            return Box((*blocks[0], Opaque(_NOOP, qubits, is_gate=False)), place=origin)
+            body = (*blocks[0], Opaque(_NOOP, qubits, is_gate=False))
+            return Box(body, verbatim=origin.operation.label == "verbatim", place=origin)
         return super()._nested(origin, blocks, qubits, bits)
 
     def _for(self, origin: Origin, qubits: Qubits, clbits: Sequence[Bit]) -> Iterator[Operation]:
@@ -151,10 +204,14 @@ class RoundTrip(Reader):
 class _RestoringWriter(Writer):
     """Refuses whatever is not a gate and not in the target."""
 
-    def __init__(self, result: qk.QuantumCircuit, symbols: Symbols, target: Target) -> None:
+    def __init__(
+        self, result: qk.QuantumCircuit, symbols: Symbols, target: Target, noise: Noise
+    ) -> None:
         super().__init__(result, symbols)
         self._codes |= {
-            n: code_of(STANDARD[old]) for n, old in _OLD_NAMES.items() if n not in target
+            name: code_of(STANDARD[old])
+            for name, old in _OLD_NAMES.items()
+            if name not in target or (name in noise.shunned and old in noise.names)
         }
         self._supported = target.instruction_supported
 
@@ -197,6 +254,15 @@ class _RestoringWriter(Writer):
         if not self._supported(name, qubits):
             where = f" on qubits {qubits}" if self._supported(name) else ""
             raise KetwayError(f"the target has no '{name}'{where}")
+
+
+def _check_verbatim(op: Any, is_own: bool, target: Target) -> None:
+    hint = "A verbatim part takes only the target's own gates."
+    if not is_own:
+        raise KetwayError(f"this cannot run verbatim: the target has no '{op.name}'", hint=hint)
+    is_bounded = target.gate_has_angle_bounds(op.name) and not op.is_parameterized()
+    if is_bounded and not target.supported_angle_bound(op.name, list(map(float, op.params))):
+        raise KetwayError(f"this cannot run verbatim: the angle of '{op.name}' is out of range")
 
 
 def _stretches(circuit: qk.QuantumCircuit) -> Iterator[Any]:

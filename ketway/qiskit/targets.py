@@ -13,6 +13,7 @@ from ketway.ir.formats.qiskit.gates import STANDARD
 _NOT_GATES = {name: STANDARD[name] for name in ("measure", "reset", "delay")}
 _NOT_GATES |= get_control_flow_name_mapping()
 _NOT_GATES |= {"break_loop": BreakLoopOp, "continue_loop": ContinueLoopOp}
+_TIMING = ("dt", "granularity", "min_length", "pulse_alignment", "acquire_alignment")
 
 
 def target_of(
@@ -37,15 +38,16 @@ def target_of(
         return own
     gates = own.operation_names if basis_gates is None else basis_gates
     couplings = own.build_coupling_map() if coupling_map is None else coupling_map
-    return _assembled([*gates, *(name for name in _NOT_GATES if name in own)], couplings, own.dt)
+    return _assembled([*gates, *(name for name in _NOT_GATES if name in own)], couplings, own)
 
 
-def _assembled(names: Iterable[str], coupling_map: Any, dt: float | None) -> Target:
+def _assembled(names: Iterable[str], coupling_map: Any, timed: Target | None) -> Target:
     """Names that ketway would never write are left out, which keeps the result in the basis."""
     if coupling_map is not None and not isinstance(coupling_map, CouplingMap):
         coupling_map = CouplingMap(list(map(tuple, coupling_map)))
     size = None if coupling_map is None else coupling_map.size()
-    target = Target(num_qubits=size, dt=dt)
+    timing = {name: getattr(timed, name) for name in _TIMING} if timed is not None else {}
+    target = Target(num_qubits=size, **timing)
     for name in dict.fromkeys(names):
         operation = _NOT_GATES.get(name, STANDARD.get(name))
         if name in _NOT_GATES or (isinstance(operation, Gate) and operation.num_qubits == 1):

@@ -14,7 +14,9 @@ from qiskit.transpiler import CircuitTooWideForTarget, Layout, Target, Transpile
 from ketway.ir.errors import KetwayError, nearest
 from ketway.qiskit.machine import Machine
 from ketway.qiskit.round_trip import RoundTrip
+from ketway.qiskit.simulators import Noise
 from ketway.qiskit.targets import target_of
+from ketway.transpile.target.placement import qubit_list
 
 _Circuits = TypeVar("_Circuits", QuantumCircuit, list[QuantumCircuit])
 _TOLERANCE = 1e-9
@@ -40,12 +42,16 @@ def transpile(
     approximation_degree: float | None = 1.0,
     dt: float | None = None,
     output_name: str | Sequence[str] | None = None,
+    avoid: Iterable[int] | None = None,
+    keep_order: bool = False,
+    verbatim: bool = False,
     **options: Any,
 ) -> _Circuits:
     """Compiles a circuit, or each of a list, for a backend, a `Target`, or gates and couplings.
 
-    The arguments are those of `qiskit.transpile`. The result equals the circuit up to its `layout`
-    and a global phase, and has the same name, metadata, parameters and classical bits.
+    The arguments are those of `qiskit.transpile`, and `avoid`, `keep_order` and `verbatim` of
+    `ketway.compile`. The result equals the circuit up to its `layout` and a global phase, and has
+    the same name, metadata, parameters and classical bits.
 
     Raises:
         TranspilerError: If a circuit does not fit, or an argument asks for one of Qiskit's passes.
@@ -58,16 +64,30 @@ def transpile(
         del options["layout_method"]
     _check_options(options)
     settings = _settings(optimization_level, seed_transpiler, approximation_degree)
+    avoided = [] if avoid is None else qubit_list("avoid", avoid)
+    settings |= {"avoid": avoided, "keep_order": keep_order, "verbatim": verbatim}
+    is_trivial = wants_trivial or not (settings["effort"] or avoided)
     names = _names(output_name, batch)
     results = []
     try:
         name = getattr(backend, "name", None) or "target"
-        machine = Machine(target_of(backend, target, basis_gates, coupling_map), name)
+        target = target_of(backend, target, basis_gates, coupling_map)
+        noise = Noise(backend, target)
+        machine = Machine(target, name, noise.shunned)
         for circuit, output in zip(batch, names, strict=True):
             start = _start(initial_layout, circuit, machine)
-            if start is None and machine.is_routed and (wants_trivial or not settings["effort"]):
+            if start is None and machine.is_routed and is_trivial:
                 start = list(range(circuit.num_qubits))
-            reader = RoundTrip(circuit, machine.target, dt or machine.target.dt)
+            if both := set(start or ()).intersection(avoided):
+                raise TranspilerError(f"the layout has qubit {min(both)}, which is to be avoided")
+            reader = RoundTrip(
+                circuit,
+                target,
+                noise,
+                dt=dt or target.dt,
+                is_routed=machine.is_routed,
+                verbatim=verbatim,
+            )
             compiled = machine.compile(reader.read(), start, **settings)
             results.append(reader.write_back(compiled))
             results[-1].name = output
