@@ -4,7 +4,8 @@ A search is bounded by work, never by the clock. Each amount is tuned: higher gi
 at the cost of time. Most are for 100 two-qubit gates, and grow with the circuit.
 """
 
-from functools import cache
+from dataclasses import replace
+from functools import cache, lru_cache
 
 from ketway.transpile.passes.layout.low_error_layout import (
     find_low_error_layout,
@@ -33,6 +34,18 @@ def preset(effort: int = 2) -> Pipeline:
     if effort not in range(4):
         raise ValueError(f"effort must be 0, 1, 2 or 3, not {effort!r}")
     return _searching(int(effort)) if effort else _legal()
+
+
+@lru_cache(maxsize=16)
+def in_order(pipeline: Pipeline) -> Pipeline:
+    """Without the built-in passes that drop, rewrite, reorder or needlessly add entanglers."""
+    rewriting = (
+        propagate_zeros, drop_before_measurement, simplify, *simplify.parts, reorder_for_depth,
+        synthesize_pauli_network, resynthesize_windows, route_by_error, move_to_better_readout,
+    )  # fmt: skip
+    names = {each.name for each in rewriting}
+    fewer = pipeline.without(*names.intersection(each.name for each in pipeline.passes))
+    return replace(fewer, left_out=fewer.left_out | names)
 
 
 @cache

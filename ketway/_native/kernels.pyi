@@ -54,6 +54,7 @@ class NativeSet:
         has_cz: bool,
         positive: bool,
         has_swap: bool,
+        has_free_rx: bool,
         outer: int,
         inner: int,
         quarters: bool,
@@ -94,6 +95,7 @@ def route(
     pinned: bool,
     work: int,
     seed: int,
+    in_order: bool = False,
 ) -> list[tuple[int, Circuit, list[int]]]: ...
 def restore_layout(circuit: Circuit, graph: CouplingGraph, /) -> Circuit: ...
 def cancel(circuit: Circuit, /) -> Circuit: ...

@@ -24,6 +24,8 @@ BUDGETS = ("two_qubit_gates", "two_qubit_depth", "qubits")
 _COMPILER_DEFAULTS = {
     "effort": 2, "seed": 0, "tolerance": 1e-9, "assume_zero": False, "verify": False,
 }  # fmt: skip
+_WITHOUT_DEFAULTS = ("layout", "avoid", "keep_order", "verbatim")
+"""The manifest records these options only where they are set."""
 _EXAMPLES = {
     "version": str(FORMAT_VERSION),
     "sources": '["*.qasm", "programs/**/*.qml"]',
@@ -36,6 +38,10 @@ _EXAMPLES = {
     "tolerance": "1e-9",
     "assume_zero": "true",
     "verify": "true",
+    "layout": "[4, 5, 6]",
+    "avoid": "[3, 7]",
+    "keep_order": "true",
+    "verbatim": "true",
     "qir_version": "2",
     "qir_consumer": '"portable"',
     "qir_profile": '"base"',
@@ -131,7 +137,11 @@ def _recipe(table: Entry, patterns: list[Entry], settings: dict[str, Any]) -> Re
         _parameters(table["parameters"]) if "parameters" in table.value else {},
         settings["devices"],
         [Format(to, **qir) if to.startswith("qir") else Format(to) for to in settings["formats"]],
-        {key: settings[key] for key in _COMPILER_DEFAULTS},
+        {
+            key: settings[key]
+            for key in (*_COMPILER_DEFAULTS, *_WITHOUT_DEFAULTS)
+            if key in settings
+        },
         settings["budgets"],
     )
 
@@ -187,6 +197,10 @@ def _whole(entry: Entry, lowest: int = 0, highest: int = 2**63 - 1) -> int:
     return int(entry.value)
 
 
+def _qubits(entry: Entry) -> list[int]:
+    return [_whole(item) for item in entry.items("a list of qubits' numbers")]
+
+
 def _tolerance(entry: Entry) -> float:
     is_valid = type(entry.value) in (int, float) and 0 <= entry.value < 1
     entry.expect(is_valid, "a number from 0 to under 1")
@@ -221,6 +235,10 @@ _SETTINGS: dict[str, Callable[[Entry], Any]] = {
     "tolerance": _tolerance,
     "assume_zero": _flag,
     "verify": _flag,
+    "layout": _qubits,
+    "avoid": _qubits,
+    "keep_order": _flag,
+    "verbatim": _flag,
     "qir_version": lambda entry: _whole(entry, 1, 2),
     "qir_consumer": lambda entry: entry.choice("consumer", get_args(Consumer)),
     "qir_profile": lambda entry: entry.choice("profile", get_args(Profile)),

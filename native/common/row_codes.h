@@ -24,7 +24,8 @@ namespace ketway {
   ROW(Omitted, 250, 2, 0, 1)  /* in a log, a ZZ rotation that an approximation leaves out */   \
   ROW(SU2, 251, 1, 0, 4)      /* any one-qubit gate, as a quaternion */                        \
   ROW(Symbol, 252, 2, 1, 1)   /* a rotation about ZZ, or Z if the second wire is -1, by the */ \
-                              /* unknown angle that its tag numbers, times a sign */           \
+                              /* unknown angle that its tag numbers, times a sign; among */    \
+                              /* native gates, about X if the second wire is -2 */             \
   ROW(Pin, 253, 1, 0, 0)      /* a wire of the next fence */                                   \
   ROW(Read, 254, 1, 0, 0)     /* the same, where that fence is a measurement */                \
   ROW(Fence, 255, 0, 2, 0)    /* any other operation: its number, and whether it is coupled */

@@ -31,6 +31,8 @@ class Settings(NamedTuple):
     trace: Trace
     left_out: frozenset[str]
     """The names of passes that other passes are not to call."""
+    layout: Sequence[int] | None = None
+    keep_order: bool = False
 
 
 @dataclass(eq=False)
@@ -138,7 +140,8 @@ class Context(NamedTuple):
         found = [candidate for candidate in candidates if candidate.is_placed]
         if drafts := [candidate for candidate in candidates if not candidate.is_placed]:
             job = [draft.circuit for draft in drafts], graph, prices, self.start, self.pinned
-            for index, circuit, layout in kernels.route(*job, self.work(work), self.seed()):
+            search = self.work(work), self.seed(), self.settings.keep_order
+            for index, circuit, layout in kernels.route(*job, *search):
                 made = drafts[index].then(by, circuit, layout)
                 made.is_placed, made.drafts = True, drafts
                 if self.in_place:

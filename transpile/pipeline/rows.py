@@ -170,7 +170,7 @@ class Encoding:
     def _symbolic_gate(self, operands: list[int], sign: float, gates: GateSet) -> SymbolicGate:
         first, second, tag = operands
         angle = self.symbols[tag] if sign > 0 else -self.symbols[tag]
-        return gates.rotation((first,) if second < 0 else (first, second), angle)
+        return gates.rotation(first, second, angle)
 
 
 def holds_pair_gates(op: Operation) -> bool:

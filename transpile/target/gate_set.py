@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 
 from ketway._native import kernels
@@ -42,31 +42,44 @@ class GateSet:
 
     def native(self) -> kernels.NativeSet:
         inner = self.inner.name
+        is_free = inner in ("rx", "prx") and inner not in self.restricted
         return kernels.NativeSet(
             entangler=self.entangler.code,
             has_cz="cz" in self.others and self.rotation_price == 1,
             positive=self.entangler.name in self.restricted,
             has_swap=self is GENERIC,
+            has_free_rx=is_free and self.outer.name == "rz",
             outer=self.outer.code,
             inner=self.inner.code,
             quarters=inner in ("sx", "gpi2") or inner in self.restricted,
             has_flip=inner != "sx" or "x" in self.others,
         )
 
-    def rotation(self, qubits: tuple[int, ...], angle: Expr) -> SymbolicGate:
+    def rotation(self, first: int, second: int, angle: Expr) -> SymbolicGate:
         """The gate for a symbol's row, as native_gates.cpp means it."""
-        if len(qubits) == 2:
-            return SymbolicGate(self.entangler, qubits, (angle,))
+        if second >= 0:
+            return SymbolicGate(self.entangler, (first, second), (angle,))
+        gate = self.outer if second == -1 else self.inner
         angles: dict[str, tuple[Angle, ...]] = {
             "u": (0.0, 0.0, angle),
             "prx": (angle, 0.0),
             "gpi": (angle / 2,),
         }
-        return SymbolicGate(self.outer, qubits, angles.get(self.outer.name, (angle,)))
+        return SymbolicGate(gate, (first,), angles.get(gate.name, (angle,)))
 
 
 GENERIC = GateSet(GATES["rzz"], GATES["u"], GATES["u"], frozenset({"cz"}))
 """With `swap`, the gates in which a circuit leaves passes that do not translate it."""
+
+
+def without_fixed_range(device: Device | None) -> Device | None:
+    """The device without its restricted entangler, if it has `cz` too.
+
+    An unbound rotation cannot use that entangler, and may be far cheaper where all is done in `cz`.
+    """
+    if device and "cz" in device.gates and (limited := device.restricted & set(_ENTANGLERS)):
+        return replace(device, gates=device.gates - limited, restricted=device.restricted - limited)
+    return None
 
 
 def gate_set_of(device: Device | None) -> GateSet:

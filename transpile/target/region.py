@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
@@ -41,13 +41,17 @@ class Region:
     """None unless they differ in their error rates."""
 
 
-def choose_region(circuit: Circuit, device: Device | None) -> tuple[Region, list[int] | None]:
+def choose_region(
+    circuit: Circuit, device: Device | None, layout: Sequence[int] | None = None
+) -> tuple[Region, list[int] | None]:
     """A region for the circuit, and the start of each of its qubits if that choice is made."""
     width = circuit.num_qubits
     if device is None:
         return Region(tuple(range(width)), None), None
     if circuit.physical:
         return _region_of_physical(circuit, device), list(range(width))
+    if layout is not None:
+        return _region_from(_widened(layout, width, device), circuit, device)
     if width > len(device.live):
         working = "working " if device.dead else ""
         raise KetwayError(
@@ -179,14 +183,33 @@ def _region_of_physical(circuit: Circuit, device: Device) -> Region:
             raise KetwayError(f"'{device.name}' has no qubit ${qubit}", place, hint)
     if dead := device.dead & qubits_of(circuit.body):
         raise KetwayError(f"qubit ${min(dead)} of '{device.name}' is dead", place, hint)
-    if not device.all_to_all and len(components := _components(device)) > 1:
+    return _region_from(range(circuit.num_qubits), circuit, device, hint)[0]
+
+
+def _region_from(
+    layout: Sequence[int], circuit: Circuit, device: Device, hint: str = "Give another layout."
+) -> tuple[Region, list[int]]:
+    """As `choose_region`, where it is settled on which qubits the program starts."""
+    if device.all_to_all:
+        return _region(device, tuple(layout)), list(range(len(layout)))
+    if len(components := _components(device)) > 1:
         part_of = {q: i for i, component in enumerate(components) for q in component}
-        for first, *others in _entangled_groups(circuit):
+        for group in _entangled_groups(circuit):
+            first, *others = (layout[q] for q in group)
             if apart := [q for q in others if part_of[q] != part_of[first]]:
                 message = f"no path on '{device.name}' joins ${first} and ${apart[0]}"
-                raise NoPath(message, place, hint)
-    size = circuit.num_qubits if device.all_to_all else device.num_qubits
-    return _region(device, tuple(range(size)))
+                raise NoPath(message, SourceLocation(circuit.name), hint)
+    return _region(device, tuple(range(device.num_qubits))), list(layout)
+
+
+def _widened(layout: Sequence[int], width: int, device: Device) -> list[int]:
+    """With the nearest free qubits for those that `use_spare_qubits` has added."""
+    if len(layout) == width:
+        return list(layout)
+    import networkx as nx
+
+    near = () if device.all_to_all else chain(*nx.bfs_layers(device.graph, list(layout)))
+    return list(dict.fromkeys(chain(layout, near, device.live)))[:width]
 
 
 def _place_of_qubit(circuit: Circuit, qubit: int) -> SourceLocation:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ketway.ir.circuit import Circuit
 from ketway.ir.gate_run import ANGLES_BY_CODE, QUBITS_BY_CODE, GateRun, starts
 from ketway.ir.gates import GATES
 from ketway.ir.operations import (
+    Block,
     If,
     Measure,
     Opaque,
@@ -29,6 +30,12 @@ def illegality(circuit: Circuit, device: Device) -> str | None:
     return next(_faults(circuit, device), None) or next(_missing_features(circuit, device), None)
 
 
+def has_only(gates: Collection[str], block: Block) -> bool:
+    """Whether those are all the numeric gates that it has, a global phase apart."""
+    runs = (op for op in walk(block) if isinstance(op, GateRun))
+    return all(run.counts().keys() <= {*gates, "gphase"} for run in runs)
+
+
 def _faults(circuit: Circuit, device: Device) -> Iterator[str]:
     names: set[str] = set()
     pairs: set[tuple[int, ...]] = set()
@@ -43,7 +50,8 @@ def _faults(circuit: Circuit, device: Device) -> Iterator[str]:
             pairs.update([op.qubits] if len(gate_operands(op)) == 2 else [])
             if name in device.restricted:
                 yield f"'{name}' has an unknown angle"
-    yield from (f"the device has no gate '{name}'" for name in sorted(names - device.gates))
+    foreign = names - device.gates - {"gphase"}
+    yield from (f"the device has no gate '{name}'" for name in sorted(foreign))
     for qubit in sorted(qubits_of(circuit.body)):
         if qubit >= device.num_qubits or qubit in device.dead:
             yield f"the device has no working qubit ${qubit}"

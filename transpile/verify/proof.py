@@ -7,7 +7,7 @@ the wires that then hold their qubits. The gates around them are proved from the
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 
 import numpy as np
 
@@ -16,12 +16,14 @@ from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.operations import (
     Barrier,
     Block,
+    Box,
     Jump,
     Measure,
     Note,
     Operation,
     While,
     blocks_of,
+    holds_verbatim,
     map_blocks,
     qubits_of,
     relabel,
@@ -83,14 +85,14 @@ class _Prover:
         wires = {qubit: wire for wire, qubit in enumerate(certificate.qubits)}
         require(qubits_of(compiled.body) <= wires.keys(), "a gate is outside the region")
         table = [wires.get(qubit, -1) for qubit in range(compiled.num_qubits)]
-        self._check_block(
-            certificate.body,
-            tuple(relabel(op, table) for op in compiled.body[:cut]),
-            [wires[qubit] for qubit in claim.layout.initial],
-            [wires[qubit] for qubit in claim.layout.final],
-            measured=qubits_of(op for op in ending if isinstance(op, Measure)),
-            assume_zero=claim.assume_zero,
-        )
+        body = tuple(relabel(op, table) for op in compiled.body[:cut])
+        initial, final = ([wires[q] for q in end] for end in astuple(claim.layout))
+        if holds_verbatim(certificate.body):
+            require(initial == final, "qubits moved around a verbatim box")
+            self._check_inner_block(tuple(relabel(op, initial) for op in certificate.body), body)
+        else:
+            measured = qubits_of(op for op in ending if isinstance(op, Measure))
+            self._check_block(certificate.body, body, initial, final, measured, claim.assume_zero)
         within = self.tally.approximation <= claim.approximation_error * (1 + 1e-9)
         require(within, "the approximations add up to more than is reported")
 
@@ -131,6 +133,10 @@ class _Prover:
 
     def _check_operation(self, source: Operation, compiled: Operation) -> None:
         """The blocks inside may use any wire, as long as they leave all as the source's do."""
+        if isinstance(source, Box) and source.verbatim:
+            self.tally.steps += 1
+            require(source == compiled, "a verbatim box has changed")
+            return
         same = map_blocks(source, lambda _: ()) == map_blocks(compiled, lambda _: ())
         require(same, f"an operation has changed ({type(source).__name__.lower()})")
         approximation = self.tally.approximation
@@ -140,7 +146,7 @@ class _Prover:
         require(exact or not isinstance(source, While), "a loop's body is approximated")
 
     def _check_inner_block(self, source: Block, compiled: Block) -> None:
-        """Nothing at all may pass an operation that can leave the block."""
+        """Nothing at all may pass an operation that can leave the block, or a verbatim box."""
         pairs = zip(stretches(source), stretches(compiled), strict=True)
         for (straight, leaving), (compiled_straight, compiled_leaving) in pairs:
             if straight or compiled_straight:
@@ -153,7 +159,7 @@ class _Prover:
 def stretches(block: Block) -> Iterator[tuple[Block, Operation | None]]:
     start = 0
     for index, op in enumerate(block):
-        if _can_leave(op):
+        if _can_leave(op) or holds_verbatim([op]):
             yield block[start:index], op
             start = index + 1
     yield block[start:], None

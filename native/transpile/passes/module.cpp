@@ -115,13 +115,15 @@ void bind_layout_and_routing(nb::module_& m) {
   m.def(
       "route",
       [](const std::vector<const Circuit*>& drafts, const CouplingGraph& graph, Prices prices,
-         std::optional<Layout> start, bool pinned, int64_t work, uint64_t seed) {
+         std::optional<Layout> start, bool pinned, int64_t work, uint64_t seed, bool in_order) {
+        const RoutingOptions options{start, pinned, work, seed, in_order};
         std::vector<std::tuple<int, Circuit, Layout>> results;
-        for (auto& [draft, routed] : route(drafts, graph, prices, {start, pinned, work, seed}))
+        for (auto& [draft, routed] : route(drafts, graph, prices, options))
           results.emplace_back(draft, std::move(routed.circuit), routed.initial);
         return results;
       },
-      "drafts"_a, "graph"_a, "prices"_a, "start"_a.none(), "pinned"_a, "work"_a, "seed"_a, kNoGil);
+      "drafts"_a, "graph"_a, "prices"_a, "start"_a.none(), "pinned"_a, "work"_a, "seed"_a,
+      "in_order"_a = false, kNoGil);
   m.def("restore_layout", &restore_layout, kNoGil);
 }
 
@@ -148,15 +150,15 @@ void bind_optimization(nb::module_& m) {
 }
 
 void make_native_set(NativeSet* self, int entangler, bool has_cz, bool positive, bool has_swap,
-                     int outer, int inner, bool quarters, bool has_flip) {
+                     bool has_free_rx, int outer, int inner, bool quarters, bool has_flip) {
   const EulerBasis basis{Code(outer), Code(inner), quarters, has_flip};
-  new (self) NativeSet{Code(entangler), has_cz, positive, has_swap, basis};
+  new (self) NativeSet{Code(entangler), has_cz, positive, has_swap, has_free_rx, basis};
 }
 
 void bind_translation(nb::module_& m) {
   nb::class_<NativeSet>(m, "NativeSet")
       .def("__init__", &make_native_set, nb::kw_only(), "entangler"_a, "has_cz"_a, "positive"_a,
-           "has_swap"_a, "outer"_a, "inner"_a, "quarters"_a, "has_flip"_a);
+           "has_swap"_a, "has_free_rx"_a, "outer"_a, "inner"_a, "quarters"_a, "has_flip"_a);
   m.def("decompose_symbolic_rotations", &decompose_symbolic_rotations, kNoGil);
   m.def("write_native", [](const Circuit& circuit, const NativeSet& set, const Wires& one_way,
                            const Wires& measured) {

@@ -22,7 +22,8 @@ def find_perfect_layout(
     for draft in sorted(drafts):
         if layout := kernels.find_perfect_layout(draft.circuit, graph, steps, context.seed()):
             # With no swap to find, the router only writes the gates on their physical qubits.
-            fixed = context._replace(start=layout, pinned=True, graph=graph)
+            in_order = context.settings._replace(keep_order=True)
+            fixed = context._replace(start=layout, pinned=True, graph=graph, settings=in_order)
             (placed,) = fixed.routed(find_perfect_layout, [draft])
             placed.drafts = drafts
             return [placed, *(other for other in drafts if other.gates < draft.gates)]

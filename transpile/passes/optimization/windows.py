@@ -26,7 +26,8 @@ def resynthesize_windows(
     The candidates share the `work` in `rounds`, after each of which those far behind drop out.
     A window has up to `reach` + 5 qubits.
     """
-    if (rival := context.rival) and rival.price < _MARGIN * min(candidates).price:
+    given = min(candidates)
+    if (rival := context.rival) and rival.price < _MARGIN * given.price:
         candidates = [*candidates, tidied(rival, context)]
     share = 1.0 if context.graph else _SHARE_WITHOUT_ROUTING
     fruitful = 0
@@ -40,7 +41,7 @@ def resynthesize_windows(
             fruitful = done + 1
         elif done >= 2 * fruitful + rounds // 8:
             break
-    return [min(candidates)]
+    return [min(given, *candidates)]  # On a tie, the gates stay as they were.
 
 
 def _one_round(candidate: Candidate, context: Context, work: int, reach: int) -> Candidate:

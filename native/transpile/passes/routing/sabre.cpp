@@ -118,7 +118,7 @@ class SabreRouter {
   // Some trials commute no gates, since the written order may have a pattern that routes well.
   const Problem& problem_for(int index) {
     const int draft = index % int(drafts_.size()), round = index / int(drafts_.size());
-    const bool strict = (round + 3 * draft) % kStrictEvery == kStrictEvery - 1;
+    const bool strict = options_.in_order || (round + 3 * draft) % kStrictEvery == kStrictEvery - 1;
     std::unique_ptr<Problem>& problem = problems_[2 * draft + strict];
     if (problem) return *problem;
     problem = std::make_unique<Problem>(

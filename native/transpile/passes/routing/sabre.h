@@ -11,6 +11,7 @@ struct RoutingOptions {
   bool pinned;
   int64_t work;  // roughly, how many states the search may look at; it always makes one pass
   uint64_t seed;
+  bool in_order;  // whether each wire must meet its partners in the order written
 };
 
 struct Finalist {

@@ -9,6 +9,8 @@
 namespace ketway {
 namespace {
 
+constexpr Wire kAboutX = -2;  // in place of a symbol's second wire
+
 class NativeWriter {
  public:
   NativeWriter(const Circuit& circuit, const NativeSet& set, std::span<const Wire> one_way)
@@ -42,12 +44,35 @@ class NativeWriter {
   // gpi(angle / 2), which is X and then the phase.
   void symbol(const Op& op) {
     const Wire w = op.wires[0];
+    if (set_.has_free_rx && near(one_qubit_.pending(w).euler().tilt, kQuarter) &&
+        is_tilted_next(op))
+      return symbol_about_x(op);
     const Code code = set_.basis.outer;
     const SU2 upright = SU2::onto_z(Vector::along(axis_of(code)));
     one_qubit_.su2(w, code == Code::kGpi ? SU2::pauli(kX) : upright.inverse());
     one_qubit_.flush(w);
     add_op(out_, circuit_, op);
     one_qubit_.su2(w, upright);
+  }
+
+  // Whether the next thing on its wire is a one-qubit gate that takes a pulse anyway.
+  bool is_tilted_next(const Op& op) const {
+    const std::span<const Op> rest(&op + 1, std::to_address(circuit_.ops.end()));
+    const auto next = std::ranges::find_if(rest, [&](const Op& later) {
+      return std::ranges::count(circuit_.wires_of(later), op.wires[0]) > 0;
+    });
+    return next != rest.end() && next->kind == Kind::kSU2 && !next->su2.is_diagonal();
+  }
+
+  // The pending gate takes an axis on the equator to Z. A phase makes that axis X, so one native
+  // rotation serves, and the pending gate can wait.
+  void symbol_about_x(const Op& op) {
+    const Wire w = op.wires[0];
+    const SU2 phase = SU2::about(kZ, -one_qubit_.write_up_to_equator(w));
+    const SU2 later = std::exchange(one_qubit_.pending(w), phase) * phase.inverse();
+    one_qubit_.flush(w);
+    add_row(out_, Code::kSymbol, {w, kAboutX, op.tag}, {op.angle});
+    one_qubit_.pending(w) = later;
   }
 
   void swap(Wire a, Wire b) {

@@ -9,6 +9,7 @@ struct NativeSet {
   bool has_cz;     // beside an entangler of any angle, for its quarter turns
   bool positive;   // whether that takes no negative angle
   bool has_swap;
+  bool has_free_rx;  // whether rz and a rotation about X by any angle are native
   EulerBasis basis;
 };
 
