@@ -49,6 +49,16 @@ def provider_of(target: str) -> Provider:
     return PROVIDERS[provider_name(target)]
 
 
+def verbatim_settings(target: str) -> dict[str, bool]:
+    """The inputs of a job that stop the provider from optimising it again."""
+    if provider_name(target) != "quantinuum":
+        raise Refused(
+            f"{target} compiles every program again, so it cannot run one verbatim",
+            hint="Rigetti's machines run verbatim programs through Braket.",
+        )
+    return {"no-opt": True}
+
+
 def usual_qubits(target: str) -> int | None:
     return next((qubits for part, qubits in _QUBITS.items() if part in target), None)
 

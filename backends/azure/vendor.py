@@ -22,6 +22,7 @@ from ketway.backends.vendor import (
 )
 from ketway.ir.circuit import Circuit
 from ketway.ir.errors import suggestion
+from ketway.ir.operations import holds_verbatim
 from ketway.transpile.target.device import Device
 
 if TYPE_CHECKING:
@@ -75,11 +76,15 @@ class AzureVendor(Vendor):
         target = machine.notes["target"]
         widths = [register.type.bits for register in circuit.bit_registers]
         text = qir_for(circuit, target, machine.notes["profile"])
-        return Payload(key=key, shots=shots, body=text, notes={"target": target, "widths": widths})
+        notes = {"target": target, "widths": widths}
+        if holds_verbatim(circuit.body):
+            notes["settings"] = targets.verbatim_settings(target)
+        return Payload(key=key, shots=shots, body=text, notes=notes)
 
     def send(self, payload: Payload) -> str:
         container, blob = self._azure.upload(f"job-{payload.key}", payload.body, _INPUT_FORMAT)
         entry = {"entryPoint": "main", "arguments": []}
+        settings = payload.notes.get("settings", {})
         job = {
             "itemType": "Job",
             "name": f"ketway-{payload.key}",
@@ -89,7 +94,7 @@ class AzureVendor(Vendor):
             "inputDataUri": blob,
             "inputDataFormat": _INPUT_FORMAT,
             "outputDataFormat": RESULT_FORMAT,
-            "inputParams": {"shots": payload.shots, "items": [entry]},
+            "inputParams": {"shots": payload.shots, "items": [entry], **settings},
         }
         try:
             return self._azure.ask(

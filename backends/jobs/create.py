@@ -7,6 +7,7 @@ import secrets
 import uuid
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib import metadata
 
@@ -20,6 +21,7 @@ from ketway.ir.circuit import Circuit
 from ketway.ir.counts import count
 from ketway.ir.errors import KetwayError, SourceLocation, located, plural
 from ketway.ir.formats.lines import one_line
+from ketway.ir.operations import Box
 from ketway.transpile.target.device_text import device_text
 
 MAX_TASKS = 1000
@@ -56,8 +58,11 @@ def payloads_of(plan: Plan) -> list[list[Payload]]:
     vendor, parts = find_vendor(request.vendor), split_shots(request.shots, plan.machine)
     if (tasks := len(parts) * len(plan.circuits)) > MAX_TASKS:
         raise KetwayError(f"the job needs {tasks:,} tasks, and the limit is {MAX_TASKS:,}")
+    circuits = plan.circuits
+    if plan.options.get("verbatim"):  # So that the adapter can ask the vendor to change nothing.
+        circuits = [replace(each, body=(Box(each.body, verbatim=True),)) for each in circuits]
     with located(SourceLocation(request.circuit.name)):
-        return [_write(vendor, circuit, plan.machine, parts) for circuit in plan.circuits]
+        return [_write(vendor, circuit, plan.machine, parts) for circuit in circuits]
 
 
 def split_shots(shots: int, machine: Machine) -> list[int]:

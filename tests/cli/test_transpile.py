@@ -247,3 +247,30 @@ def test_the_trace_lists_the_passes_on_standard_error_and_changes_nothing(ketway
     assert "sabre_route" not in plain.stderr
     assert traced.exit_code == 0
     assert traced.stdout == plain.stdout or "submit" in command
+
+
+def test_the_flags_and_the_project_file_choose_qubits_alike(ketway):
+    flags = "--layout '$4, 3,5' --avoid 2 --keep-order"
+    done = ketway(f"transpile ghz.qasm --device line:6 {flags} --verify")
+    keys = "layout = [4, 3, 5]\navoid = [2]\nkeep_order = true"
+    Path("ketway.toml").write_text(f'[build]\nsources = ["ghz.qasm"]\ndevices = ["line:6"]\n{keys}')
+
+    assert "// initial_layout: [4, 3, 5]" in done.stdout
+    assert ketway("build").exit_code == 0
+    assert [file.read_text() for file in Path("build").rglob("*.qasm")] == [done.stdout]
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "message"),
+    [
+        ("--layout 1,x", 2, "'1,x' is not a list of qubits' numbers"),
+        ("--avoid -1", 2, "is not a list of qubits' numbers"),
+        ("--layout 0,1,2 --avoid 1", 1, "the layout has qubit 1, which is to be avoided"),
+        ("--verbatim", 1, "cannot run verbatim: the device has no gate 'h'"),
+    ],
+)
+def test_what_cannot_be_kept_is_refused(ketway, flags, status, message):
+    done = ketway(f"transpile ghz.qasm --device line:6 {flags}")
+
+    assert (done.exit_code, done.stdout) == (status, "")
+    assert message in done.stderr

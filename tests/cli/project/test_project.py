@@ -27,6 +27,7 @@ TABLE = '[[source]]\npath = "ghz.qasm"\n'
             "4:1: error: 'build.effort' must be a whole number from 0 to 3",
             "2",
         ),
+        (SMALL + "layout = 3", "4:1: error: 'build.layout' must be a list of qubits'", "6]"),
         (SMALL + "seed = true", "4:1: error: 'build.seed' must be a whole number", "seed = 0"),
         (SMALL + "tolerance = nan", "4:1: error: 'build.tolerance' must be a number", "1e-9"),
         (SMALL + 'verify = "yes"', "4:1: error: 'build.verify' must be true or false", "true"),
