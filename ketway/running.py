@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 import numpy as np
@@ -16,6 +17,7 @@ from ketway.ir.classical import Value
 from ketway.ir.errors import SourceLocation, located
 from ketway.ir.formats.qiskit.recognise import as_circuit
 from ketway.transpile.pipeline.pipeline import Pipeline
+from ketway.transpile.target.placement import qubit_list
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -33,6 +35,10 @@ class CompilerOptions(TypedDict, total=False):
     assume_zero: bool
     verify: bool
     pipeline: Pipeline | None
+    layout: Sequence[int] | None
+    avoid: Iterable[int]
+    verbatim: bool
+    keep_order: bool
 
 
 def run(
@@ -57,7 +63,7 @@ def run(
     """
     request = _request(circuit, backend, shots, seed, options)
     if request.vendor != AER:
-        return submit(circuit, backend, shots=shots, seed=seed, **options).result()
+        return submit(circuit, backend, shots=shots, seed=seed, **request.options).result()
     return simulate_here(plan(request))[0]
 
 
@@ -75,7 +81,8 @@ def submit(
 
     Args:
         key: A later call with the same key returns this job, and sends only what is unsent of it.
-        sweep: The inputs' values at each point. Every point gets all the shots.
+        sweep: The inputs' values at each point. Every point gets all the shots. The circuit is
+            compiled once, with its angles unbound, so the points share their qubits and gates.
     """
     from ketway.backends.jobs.create import earlier_job, payloads_of, record_job
 
@@ -89,13 +96,35 @@ def submit(
 
 
 def plan(request: Request, *, is_dry: bool = False) -> Plan:
-    from ketway.backends.request import make_plan
+    from ketway.backends.request import Planner
 
-    programs = [request.circuit.bind(point) for point in request.sweep or ()] or [request.circuit]
+    programs = map(request.circuit.bind, request.sweep) if request.sweep else [request.circuit]
     for program in programs:
         check_bound(program)
         _check_assertions(program, request.seed)
-    return make_plan(request, programs, is_dry=is_dry)
+    return Planner(request, is_dry=is_dry).plan(request.sweep, request.seed)
+
+
+def sampler(
+    circuit: Circuit, backend: str, shots: int
+) -> Callable[[Mapping[str, Value], int], Result]:
+    """A `run` of the inputs' values and a seed, all of whose calls share one compilation."""
+    from ketway.backends.jobs.create import payloads_of, record_job
+    from ketway.backends.request import Planner
+
+    request = _request(circuit, backend, shots, None, {})
+    planner = Planner(replace(request, options={"verify": request.vendor != AER}))
+
+    def sample(values: Mapping[str, Value], seed: int) -> Result:
+        planned = planner.plan([values], seed)
+        check_bound(planned.circuits[0])
+        if request.vendor == AER:
+            return simulate_here(planned)[0]
+        job = record_job(planned, payloads_of(planned))
+        job.resume()
+        return job.results()[0]
+
+    return sample
 
 
 def simulate_here(planned: Plan) -> list[Result]:
@@ -143,7 +172,9 @@ def _request(
         raise ValueError(f"key must be a line of text, not {key!r}")
     if points == []:
         raise ValueError("sweep must have at least one point")
-    return Request(as_circuit(circuit), backend, shots, seed, key, points, options=_plain(options))
+    qubits = {name: options[name] for name in ("layout", "avoid") if options.get(name) is not None}
+    options = _plain(options) | {name: qubit_list(name, given) for name, given in qubits.items()}
+    return Request(as_circuit(circuit), backend, shots, seed, key, points, options=options)
 
 
 def _plain(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""VQE and QAOA: one circuit is built, and bound anew for each step of a SciPy optimiser."""
+"""VQE and QAOA: one circuit is compiled, and bound anew for each step of a SciPy optimiser."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ from ketway.languages.library.paulis import (
     layered_ansatz,
     width_of,
 )
-from ketway.running import DEFAULT_SHOTS, run
+from ketway.running import DEFAULT_SHOTS, sampler
 from ketway.transpile.compiler import compile
 from ketway.transpile.target.device import Device
 
@@ -81,6 +81,8 @@ def vqe(
         ansatz: Takes a register in |0...0> and the angles, and applies gates.
         start: The first angles, or how many to draw at random. By default, three layers' worth.
         shots: For each group of terms in each step. None takes exact expectations, with no backend.
+        backend: Takes the shots. If it names a device, the ansatz is compiled for it once, with
+            its angles unbound, so every step has the same qubits and two-qubit gates.
         optimiser: A method of `scipy.optimize.minimize`, which is given `options`. By default
             L-BFGS-B for exact expectations, and COBYLA for sampled ones.
         attempts: How often to start, after the first time from random angles. The best is kept.
@@ -172,9 +174,11 @@ class _Sampled:
                 gate("u", parameter(f"theta{i}"), 0.0, parameter(f"lambda{i}"), wire)
             return measure(register[::-1])
 
-        self._circuit = compile(build(program), device).circuit
+        circuit = build(program)
+        if device or backend == "aer":  # Any other backend compiles for a device of its own.
+            circuit = compile(circuit, device).circuit
+        self._run = sampler(circuit, backend, shots)
         self._width, self._groups = width_of(observable), commuting_groups(observable)
-        self._shots, self._backend = shots, backend
 
     def energy(self, angles: Vector, seed: int) -> float:
         total = 0.0
@@ -191,7 +195,7 @@ class _Sampled:
         values = {f"angle{i}": angle for i, angle in enumerate(angles.tolist())}
         for i, letter in enumerate(basis):
             values[f"theta{i}"], values[f"lambda{i}"] = _TO_Z_BASIS[letter]
-        return run(self._circuit.bind(values), self._backend, shots=self._shots, seed=seed).counts
+        return self._run(values, seed).counts
 
 
 class _Exact:

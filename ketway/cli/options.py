@@ -7,6 +7,7 @@ import math
 import operator
 import sys
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from itertools import product
 from typing import Any, TypeVar
 
@@ -22,6 +23,7 @@ from ketway.loading import load_bound, loads_bound, read_program, script_named
 Command = TypeVar("Command", bound=Callable[..., None])
 Binding = tuple[str, Value]
 
+_MAX_POINTS = 100_000
 _CONSTANTS: dict[str, Value] = {
     "pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "true": True, "false": False,
 }  # fmt: skip
@@ -47,11 +49,28 @@ class _BindingType(click.ParamType[Binding]):
 
 
 class _SweepType(click.ParamType[list[Binding]]):
-    name = "NAME=V1,V2,..."
+    name = "NAME=VALUES"
 
     def convert(self, value: str, param: Any, ctx: click.Context | None) -> list[Binding]:
         name, _, values = value.partition("=")
-        return [_BindingType().convert(f"{name}={v}", param, ctx) for v in values.split(",")]
+        axis: list[Binding] = []
+        for text in values.split(","):
+            if ":" in text:
+                axis += [(name.strip(), each) for each in _range(text)]
+            else:
+                axis.append(_BindingType().convert(f"{name}={text}", param, ctx))
+            _check_points(len(axis))
+        return axis
+
+
+class _QubitsType(click.ParamType[list[int]]):
+    name = "Q1,Q2,..."
+
+    def convert(self, value: str, param: Any, ctx: click.Context | None) -> list[int]:
+        numbers = [each.strip().removeprefix("$") for each in value.split(",")]
+        if not all(each.isdecimal() and len(each) < 10 for each in numbers):
+            self.fail(f"'{value}' is not a list of qubits' numbers, such as 4,5,6.", param, ctx)
+        return [int(each) for each in numbers]
 
 
 def _number(node: ast.expr) -> Value:
@@ -67,6 +86,31 @@ def _number(node: ast.expr) -> Value:
     raise ValueError
 
 
+def _range(text: str) -> Sequence[Value]:
+    """The values of START:STOP:COUNT. Exact fractions make 0.3 of 0:1:11, and keep both ends."""
+    try:
+        numbers = [_number(ast.parse(part.strip(), mode="eval").body) for part in text.split(":")]
+        start, stop, count = (Fraction(str(number)) for number in numbers)
+        largest = float(max(abs(start), abs(stop)))
+    except (SyntaxError, ValueError, ArithmeticError, RecursionError):
+        message = f"'{text}' is not a range START:STOP:COUNT, such as 0:pi:21."
+        raise click.BadParameter(message) from None
+    if count.denominator != 1 or count < 2:
+        raise click.BadParameter(
+            f"'{text}' must end in its number of points, which is whole and at least 2: "
+            "a range is START:STOP:COUNT."
+        )
+    _check_points(int(count))
+    values = [start + (stop - start) * step / (count - 1) for step in range(int(count))]
+    is_whole = largest <= 2**64 and all(value.denominator == 1 for value in values)
+    return [int(value) if is_whole else float(value) for value in values]
+
+
+def _check_points(count: int) -> None:
+    if count > _MAX_POINTS:
+        raise click.BadParameter(f"a sweep has at most {_MAX_POINTS:,} points, not {count:,}.")
+
+
 def _distinct(_: click.Context, __: click.Parameter, bindings: Sequence[Binding]) -> object:
     values: dict[str, Value] = {}
     for name, value in bindings:
@@ -78,6 +122,7 @@ def _distinct(_: click.Context, __: click.Parameter, bindings: Sequence[Binding]
 def _points(_: click.Context, __: click.Parameter, axes: Sequence[list[Binding]]) -> object:
     if len({axis[0][0] for axis in axes}) < len(axes):
         raise click.BadParameter("an input is swept twice.")
+    _check_points(math.prod(map(len, axes)))
     return [dict(point) for point in product(*axes)] if axes else None
 
 
@@ -86,7 +131,8 @@ sweep_option = click.option(
     type=_SweepType(),
     multiple=True,
     callback=_points,
-    help="Run at each of these values of an input. Repeated, it takes every combination.",
+    help="Run at each value of an input, as in n=1,2,4, or theta=0:pi:21 for 21 values from 0 to "
+    "pi. Repeated, it takes every combination.",
 )
 
 
@@ -173,6 +219,18 @@ def compiler_options(command: Command) -> Command:
         ),
         click.option(
             "--assume-zero", is_flag=True, help="Let passes assume that all qubits start in |0>."
+        ),
+        click.option(
+            "--layout", type=_QubitsType(), help="The device's qubits on which the program's start."
+        ),
+        click.option("--avoid", type=_QubitsType(), help="Qubits of the device never to use."),
+        click.option(
+            "--keep-order",
+            is_flag=True,
+            help="Keep every two-qubit gate, and the order in which qubits meet.",
+        ),
+        click.option(
+            "--verbatim", is_flag=True, help="Change nothing, and refuse what does not fit."
         ),
         click.option(
             "--trace", is_flag=True, help="List the passes, with their times and effects."

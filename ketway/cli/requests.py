@@ -98,10 +98,11 @@ def plan_aloud(request: Request, *, is_dry: bool = False) -> Plan:
         plan = running.plan(request, is_dry=is_dry)
     if plan.description:
         say_age(plan.description)
-        largest = max(plan.compilations, key=lambda c: (c.two_qubit_gates, count(c.circuit).gates))
+        distinct = {id(each): each for each in plan.compilations}.values()
+        largest = max(distinct, key=lambda c: (c.two_qubit_gates, count(c.circuit).gates))
         if click.get_current_context().params["trace"]:
             say(trace_table(largest))
-        which = " at the largest point" * (len(plan.compilations) > 1)
+        which = f" in the largest of {len(distinct):,} compilations" * (len(distinct) > 1)
         say(summary(request.circuit, largest) + which + (", proved" if largest.proof else ""))
     return plan
 
@@ -116,7 +117,7 @@ def payloads_aloud(plan: Plan) -> list[list[Payload]]:
     line += f" on {request.backend}" + f", in {tasks:,} tasks" * (tasks > 1)
     figures = [f for each in plan.compilations if (f := each.estimated_fidelity) is not None]
     if figures and request.backend != AER:
-        line += f"; estimated fidelity {'at least ' * (points > 1)}{min(figures):.3g}"
+        line += f"; estimated fidelity {'at least ' * (len(set(figures)) > 1)}{min(figures):.3g}"
     elif request.vendor != AER:
         line += "; there are no error rates to estimate the fidelity from"
     say(line)

@@ -23,7 +23,7 @@ def _check_key(_: click.Context, __: click.Parameter, key: str | None) -> str | 
 @click.command(
     epilog=examples(
         "ketway submit adder.qasm --backend ibm:ibm_torino --shots 4000 --key nightly-42",
-        "ketway submit tilt.qasm --backend aer --sweep theta=0,pi/2,pi",
+        "ketway submit tilt.qasm --backend aer --sweep theta=0:pi:21",
     )
 )
 @click.option(

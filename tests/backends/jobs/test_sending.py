@@ -57,7 +57,7 @@ def test_a_compilation_that_is_not_proved_is_not_sent(acme, command, monkeypatch
     def unproved(*_):
         raise ketway.KetwayError("the compiled circuit failed verification")
 
-    monkeypatch.setattr("ketway.transpile.verify.proof.prove", unproved)
+    monkeypatch.setattr("ketway.transpile.verify.claims.prove", unproved)
 
     for line in (SUBMIT, SUBMIT.replace("submit", "run")):
         assert "failed verification" in command(line, 1).stderr
@@ -101,12 +101,14 @@ def test_a_sweep_is_one_job(acme, command):
     assert command(f"jobs result {job}").stdout.startswith("theta = 0.25:\n01  1000")
 
 
-def test_a_sweep_is_summed_up_by_its_largest_point(acme, command):
+def test_a_sweep_is_summed_up_by_its_largest_compilation(acme, command):
     def after(options):
-        said = command(f"submit tilt.qasm --backend acme:one --dry-run {options}").stderr
+        text = "input bool b; qubit[2] q; h q[0]; if (b) cx q[0], q[1]; bit[2] c = measure q;"
+        line = f"submit - --backend acme:one --dry-run {options}"
+        said = command(line, input=f'include "stdgates.inc"; {text}').stderr
         return said.split("after:")[1].split(", proved")[0]
 
-    assert after("--sweep theta=0,1") == f"{after('-p theta=1')} at the largest point"
+    assert after("--sweep b=0,1") == f"{after('-p b=1')} in the largest of 2 compilations"
 
 
 def test_a_backend_is_a_name(command):
