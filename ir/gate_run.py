@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ketway.ir.errors import SourceLocation
 from ketway.ir.gates import BY_CODE, GATES, Gate, Rule
 
 Columns = tuple[NDArray[np.uint8], NDArray[np.int32], NDArray[np.float64]]
@@ -21,6 +23,19 @@ _SHORT_RUN = 20
 """So few gates are quicker taken one by one than a column at a time."""
 
 
+class Origin(NamedTuple):
+    """Where some consecutive gates were written: a file, and their offsets in its UTF-8."""
+
+    file: str
+    text: str
+    offsets: Sequence[int] | NDArray[np.uint32]
+
+    def place(self, index: int) -> SourceLocation:
+        before = self.text.encode(errors="replace")[: self.offsets[index]].decode()
+        column = len(before) - before.rfind("\n")
+        return SourceLocation(self.file, before.count("\n") + 1, column, self.text)
+
+
 @dataclass(frozen=True, eq=False, slots=True)
 class GateRun:
     """Gates in time order. Each takes as many of `qubits` and `angles` as the table says.
@@ -31,6 +46,8 @@ class GateRun:
     codes: NDArray[np.uint8]
     qubits: NDArray[np.int32]
     angles: NDArray[np.float64]
+    origins: tuple[Origin, ...] = field(default=(), compare=False, repr=False)
+    """Of all the gates in order, or none. Only joining and moving to other qubits keep them."""
 
     @staticmethod
     def of(steps: Iterable[tuple[str, Sequence[int], Sequence[float]]]) -> GateRun:
@@ -53,15 +70,24 @@ class GateRun:
     def join(runs: Sequence[GateRun]) -> GateRun:
         if len(runs) <= 1:
             return runs[0] if runs else GateRun.of([])
+        traced = (run.origins for run in runs)
         return GateRun(
             np.concatenate([run.codes for run in runs]),
             np.concatenate([run.qubits for run in runs]),
             np.concatenate([run.angles for run in runs]),
+            tuple(each for run in runs for each in run.origins) if all(traced) else (),
         )
 
     @property
     def columns(self) -> Columns:
         return self.codes, self.qubits, self.angles
+
+    def place_of(self, index: int) -> SourceLocation | None:
+        for origin in self.origins:
+            if index < len(origin.offsets):
+                return origin.place(index)
+            index -= len(origin.offsets)
+        return None
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -93,7 +119,8 @@ class GateRun:
 
     def on(self, wires: Sequence[int] | NDArray[np.int32]) -> GateRun:
         """The same gates with qubit i moved to `wires[i]`."""
-        return GateRun(self.codes, np.asarray(wires, np.int32)[self.qubits], self.angles)
+        qubits = np.asarray(wires, np.int32)[self.qubits]
+        return GateRun(self.codes, qubits, self.angles, self.origins)
 
     def inverse(self) -> GateRun:
         """The exact inverse, global phase included."""

@@ -8,6 +8,7 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from ketway.ir.circuit import Circuit
+from ketway.ir.counts import count
 from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.formats.qiskit.recognise import as_circuit
 from ketway.ir.gate_run import GateRun
@@ -22,12 +23,13 @@ from ketway.ir.operations import (
 )
 from ketway.transpile.compilation import Compilation
 from ketway.transpile.pipeline.candidate import Settings
+from ketway.transpile.pipeline.objective import Objective
 from ketway.transpile.pipeline.pipeline import Pipeline
 from ketway.transpile.pipeline.run import Program, flattened, run, settings_of
 from ketway.transpile.presets import in_order, preset
 from ketway.transpile.target.device import Device
 from ketway.transpile.target.error_model import is_uneven
-from ketway.transpile.target.gate_set import without_fixed_range
+from ketway.transpile.target.gate_set import gate_set_of, without_fixed_range
 from ketway.transpile.target.placement import avoiding, left_in_place, qubit_list
 from ketway.transpile.verify.certificate import Rule
 from ketway.transpile.verify.legality import has_only, illegality
@@ -86,18 +88,24 @@ def compile(
     if keep_order:
         chosen, settings = in_order(chosen), settings._replace(keep_order=True)
     result = _compiled(source, chosen, settings, pipeline)
-    if not effort and not pipeline:
-        return _as_written(source, result, settings) or result
-    if (fewer := without_fixed_range(settings.device)) and _has_unknown_angles(source):
-        other = settings_of(fewer, seed, tolerance, assume_zero, verify)
-        other = settings._replace(device=fewer, gates=other.gates, objective=other.objective)
-        both = result, _compiled(source, chosen, other, pipeline)
-        return min(both, key=lambda each: settings.objective.of_program(each.circuit))
+    has_inputs = any(variable.role == "input" for variable in source.variables)
+    if has_inputs and effort and (fewer := without_fixed_range(settings.device)):
+        gates = gate_set_of(fewer)
+        other = settings._replace(device=fewer, gates=gates, objective=Objective.of(fewer, gates))
+        result = _cheapest(settings, result, _compiled(source, chosen, other, pipeline))
+    if not pipeline and (unchanged := _as_written(source, result, settings)):
+        return _cheapest(settings, unchanged, result) if effort else unchanged
     return result
 
 
-def _has_unknown_angles(source: Circuit) -> bool:
-    return any(variable.role == "input" for variable in source.variables)
+def _cheapest(settings: Settings, *results: Compilation) -> Compilation:
+    """The first, on a tie."""
+
+    def price(each: Compilation) -> tuple[float, ...]:
+        counted = each.two_qubit_depth, count(each.circuit).gates
+        return *settings.objective.of_program(each.circuit), *counted
+
+    return min(results, key=price)
 
 
 def _with_qubits(
@@ -147,11 +155,11 @@ def _compiled(
 
 def _verbatim(source: Circuit, settings: Settings) -> Compilation:
     """The program goes through as one verbatim box, so that it is checked like any other."""
-    whole = Box(_without_global_phase(flattened(source, settings).body), verbatim=True)
+    whole = Box(flattened(source, settings).body, verbatim=True)
     bare = preset(0).without("fit_features")
     result = _compiled(replace(source, body=(whole,)), bare, settings)
     (body,) = blocks_of(result.circuit.body[0])
-    return replace(result, circuit=replace(result.circuit, body=body))
+    return replace(result, circuit=replace(result.circuit, body=_without_global_phase(body)))
 
 
 def _without_global_phase(block: Block) -> Block:
@@ -176,9 +184,8 @@ def _as_written(source: Circuit, legal: Compilation, settings: Settings) -> Comp
     if settings.layout is None and (flat.num_qubits == device.num_qubits or not is_uneven(device)):
         layouts.insert(0, list(range(flat.num_qubits)))
     for layout in layouts:
-        if not illegality(
-            replace(flat, body=tuple(relabel(op, layout) for op in flat.body)), device
-        ):
+        placed = replace(flat, body=tuple(relabel(op, layout) for op in flat.body))
+        if not illegality(placed, device):
             return _verbatim(flat, settings._replace(layout=None if flat.physical else layout))
     return None
 

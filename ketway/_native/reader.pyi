@@ -1,6 +1,9 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ketway.ir.gate_run import Columns
 
 _Node = TypeVar("_Node", bound=tuple[object, ...])
@@ -57,5 +60,5 @@ class GateSet:
         physical_qubits: int,
         sweep: tuple[str, int, int, int, int] | None,
         /,
-    ) -> tuple[Columns, list[tuple[int, int, int, int]], float, int]:
+    ) -> tuple[Columns, NDArray[np.uint32], list[tuple[int, int, int, int]], float, int]:
         """The fields of `Expansion` in native/ir/formats/qasm/gate_set.h."""

@@ -149,6 +149,32 @@ def test_the_first_thing_that_cannot_run_verbatim_is_refused(gates, message):
         ketway.compile(ketway.loads(f'include "stdgates.inc"; {gates}'), "line:4", verbatim=True)
 
 
+@pytest.mark.parametrize(
+    ("lines", "place"),
+    [
+        (["x $0; // π", "sx $1;  h $1;", "h $0;"], (3, 9)),
+        (["x $0;", "barrier $0;", "for int i in [0:2] {", " x $0;", " ry(i) $1;", "}"], (6, 2)),
+        (["input float a;", "x $0;", "rz(a) $0;", "x $1;", "cz $0, $3;"], (6, 1)),
+        (["input float a;", "x $0;", "ry(a) $0;"], (4, 1)),
+        (["gphase(1);", "x $0;", "h $0;"], (4, 1)),
+    ],
+)
+def test_a_gate_that_cannot_run_verbatim_is_refused_at_its_line(lines, place):
+    source = ketway.loads("\n".join(['include "stdgates.inc";', *lines]))
+    with pytest.raises(KetwayError, match="cannot run verbatim") as caught:
+        ketway.compile(source, "line:4", verbatim=True)
+    assert (caught.value.place.line, caught.value.place.column) == place
+
+
+@pytest.mark.parametrize("effort", [1, 2, 3])
+def test_native_gates_stay_as_written_unless_something_is_gained(effort):
+    device = replace(Device.load("line:3"), gates=frozenset({"h", "ry", "rz", "sx", "cx", "cz"}))
+    steps = [("h", (1,)), ("cx", (1, 2)), ("ry", (2,), [0.3]), ("cx", (1, 0))]
+    source = circuit_of(3, steps)
+    assert ketway.compile(source, device, effort=effort, verify=True).circuit.body == source.body
+    assert ketway.compile(circuit_of(3, steps[:1] * 2), device, effort=effort).circuit.body == ()
+
+
 def test_a_verbatim_program_is_not_rewritten_for_a_feature_that_the_device_lacks():
     source = ketway.loads('include "stdgates.inc";\nx $0;\nreset $0;')
     device = replace(Device.load("line:2"), lacks=frozenset({"reset"}))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import zip_longest
 
 from ketway.ir.circuit import Circuit
@@ -27,9 +28,9 @@ def check_fit(boxes: list[Box], layout: Sequence[int] | None, device: Device, fi
 
     for box in boxes:
         if fault_in([placed := _placed(box, layout)]):
-            steps = list(_one_by_one(without_boxes((placed,))))
+            steps, places = zip(*_one_by_one(without_boxes((placed,))), strict=True)
             end = bisect(range(len(steps) + 1), False, key=lambda n: bool(fault_in(steps[:n])))
-            place = getattr(steps[end - 1], "place", None) or box.place or SourceLocation(file)
+            place = places[end - 1]() or box.place or SourceLocation(file)
             hint = "A verbatim part takes only the device's own gates, on qubits that are coupled."
             raise KetwayError(f"this cannot run verbatim: {fault_in(steps[:end])}", place, hint)
 
@@ -47,9 +48,11 @@ def _placed(box: Box, layout: Sequence[int] | None) -> Operation:
     return box if layout is None else relabel(box, layout)
 
 
-def _one_by_one(block: Block) -> Iterator[Operation]:
+def _one_by_one(block: Block) -> Iterator[tuple[Operation, Callable[[], SourceLocation | None]]]:
+    """Each gate or other operation, and how to find its place, which takes a pass over the text."""
     for op in block:
-        if isinstance(op, GateRun):
-            yield from (GateRun.of([(gate.name, qubits, angles)]) for gate, qubits, angles in op)
-        else:
-            yield op
+        if not isinstance(op, GateRun):
+            yield op, partial(getattr, op, "place")
+            continue
+        for index, (gate, qubits, angles) in enumerate(op):
+            yield GateRun.of([(gate.name, qubits, angles)]), partial(op.place_of, index)

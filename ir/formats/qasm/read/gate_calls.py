@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ketway.ir.classical import FLOAT, INT, Angle, Const, Expr, Variable
 from ketway.ir.errors import KetwayError
 from ketway.ir.formats.qasm.read import arithmetic
@@ -21,7 +24,7 @@ from ketway.ir.formats.qasm.read.symbols import (
     constant,
 )
 from ketway.ir.formats.qasm.read.syntax import Node
-from ketway.ir.gate_run import GateRun
+from ketway.ir.gate_run import GateRun, Origin
 from ketway.ir.gates import Gate
 from ketway.ir.operations import (
     Assign,
@@ -59,6 +62,7 @@ def calls(reading: Reading, node: Node) -> None:
                     run.codes[codes : ends[0]],
                     run.qubits[qubits : ends[1]],
                     run.angles[angles : ends[2]],
+                    _origins(node, run.origins[0].offsets[codes : ends[0]]),
                 )
             )
         codes, qubits, angles = ends
@@ -80,7 +84,7 @@ def sweep(reading: Reading, node: Node, variable: str, values: range, largest: i
 def _expand(
     reading: Reading, node: Node, loop: tuple[str, int, int, int, int] | None
 ) -> tuple[GateRun, list[tuple[int, int, int, int]], float]:
-    columns, declined, cost, physical_qubits = reading.gates.native.expand(
+    columns, offsets, declined, cost, physical_qubits = reading.gates.native.expand(
         node.file.native,
         node.offset,
         node.end,
@@ -92,7 +96,11 @@ def _expand(
     )
     if physical_qubits > reading.physical_qubits:
         reading.physical_qubits = physical_qubits
-    return GateRun(*columns), declined, cost
+    return GateRun(*columns, _origins(node, offsets)), declined, cost
+
+
+def _origins(node: Node, offsets: Sequence[int] | NDArray[np.uint32]) -> tuple[Origin]:
+    return (Origin(node.file.source.name, node.file.source.text, offsets),)
 
 
 def gate_call(reading: Reading, node: Node) -> None:
@@ -196,7 +204,10 @@ def _inline(
         numbers = [angle for angle in angles if isinstance(angle, float)]
         reading.budget.spend(0, 1)
         reading.builder.block.append(
-            GateRun.of([(gate.table.name, qubits, numbers)])
+            GateRun(
+                *GateRun.of([(gate.table.name, qubits, numbers)]).columns,
+                _origins(call, [call.offset]),
+            )
             if len(numbers) == len(angles)
             else SymbolicGate(gate.table, qubits, tuple(angles), place=call.place)
         )

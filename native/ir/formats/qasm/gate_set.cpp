@@ -26,7 +26,10 @@ class Expander {
       const Columns& columns = result.columns;
       const Declined before{call.offset, columns.codes.size(), columns.qubits.size(),
                             columns.angles.size()};
-      if (resolve(call) && emit_call()) return true;
+      if (resolve(call) && emit_call()) {
+        result.offsets.resize(columns.codes.size(), call.offset);
+        return true;
+      }
       result.columns.codes.resize(before.codes);
       result.columns.qubits.resize(before.qubits);
       result.columns.angles.resize(before.angles);

@@ -51,6 +51,7 @@ struct Declined {
 
 struct Expansion {
   Columns columns;
+  std::vector<Offset> offsets;  // Of the call that each gate comes from.
   std::vector<Declined> declined;
   double size = 0;
   int32_t physical_qubits = 0;  // One more than the highest `$n`.

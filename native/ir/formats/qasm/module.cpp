@@ -168,8 +168,8 @@ nb::tuple expand(const GateSet& gates, const File& file, Offset begin, Offset en
   for (const Declined& call : result.declined) {
     declined.append(nb::make_tuple(call.offset, call.codes, call.qubits, call.angles));
   }
-  return nb::make_tuple(to_numpy(std::move(result.columns)), declined, result.size,
-                        result.physical_qubits);
+  return nb::make_tuple(to_numpy(std::move(result.columns)), to_numpy(std::move(result.offsets)),
+                        declined, result.size, result.physical_qubits);
 }
 
 void construct_qubits(Qubits* qubits, int32_t start, int32_t size, bool is_single,
