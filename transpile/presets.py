@@ -53,7 +53,11 @@ def _legal() -> Pipeline:
     """Effort 0 only makes the circuit fit the device."""
     stages: dict[str, list[Pass]] = {
         "init": [],
-        "synthesis": [expand, fit_features, decompose_toffolis.using(share_phases=False)],
+        "synthesis": [
+            expand,
+            fit_features,
+            decompose_toffolis.using(share_phases=False, keep_native=True),
+        ],
         "layout": [find_perfect_layout.using(steps=5_000)],
         "routing": [
             route_by_error.using(
@@ -65,7 +69,7 @@ def _legal() -> Pipeline:
         "optimization": [],
         "translation": [
             decompose_symbolic_rotations.using(tidy=False),
-            translate.using(drop_phases=False),
+            translate.using(as_written=True),
         ],
         "scheduling": [],
     }

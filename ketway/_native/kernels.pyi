@@ -74,6 +74,8 @@ def lower(
     assume_zero: bool = False,
     variant: int = 0,
     wants_log: bool = False,
+    kept: Sequence[int] = (),
+    has_free_rx: bool = True,
 ) -> tuple[Circuit, _Rows]: ...
 def synthesize_pauli_network(
     circuit: Circuit, prices: Prices, relabel: bool, work: int, seed: int, /
@@ -118,5 +120,5 @@ def resynthesize_windows(
 ) -> tuple[Circuit, list[int]]: ...
 def decompose_symbolic_rotations(circuit: Circuit, /) -> Circuit | None: ...
 def write_native(
-    circuit: Circuit, gates: NativeSet, one_way: _Wires, measured: _Wires, /
+    circuit: Circuit, gates: NativeSet, one_way: _Wires, measured: _Wires, source: _Rows | None = None
 ) -> _Rows: ...

@@ -102,7 +102,7 @@ class Equivalences:
     def substituted(self, circuit: Circuit, device: Device) -> Circuit:
         """A compiled circuit in the target's own gates, up to a global phase."""
         if self.on_pairs:
-            circuit = translate.using(drop_phases=False)(
+            circuit = translate.using(as_written=True)(
                 replace(circuit, body=_rewritten(circuit.body, self._on_pair)), device
             )
         rules = any(_ON_QUBITS[ours][theirs] for ours, theirs in self.on_qubits.items())

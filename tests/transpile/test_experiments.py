@@ -3,6 +3,7 @@
 import itertools
 import random
 from dataclasses import replace
+from math import pi
 
 import pytest
 from qiskit import QuantumCircuit
@@ -220,6 +221,36 @@ def test_effort_0_keeps_a_program_of_native_gates_as_it_is_written(device):
         for name, qubits, angles in listed(source.operations())
     ]
     assert listed(result.circuit.operations()) == moved
+
+
+@pytest.mark.parametrize(
+    ("gates", "restricted", "idle"),
+    [
+        (("cz", "rz", "sx", "x", "id"), (), [("id", ()), ("x", ()), ("rz", (0.0,)), ("x", ())]),
+        (("ecr", "rz", "sx", "x"), (), [("sx", ())] * 4),
+        (("prx", "cz"), (), [("prx", (0.7, 0.2)), ("prx", (-0.7, 0.2))]),
+        (("gpi", "gpi2", "zz"), ("zz",), [("gpi", (0.3,))] * 2 + [("gpi2", (0.4,))] * 4),
+        (("rx", "rz", "cz"), ("rx",), [("rx", (pi,)), ("rx", (-pi / 2,)), ("rx", (-pi / 2,))]),
+    ],
+)
+def test_effort_0_keeps_native_gates_among_others_and_through_routing(gates, restricted, idle):
+    device = replace(
+        Device.load("line:3"), gates=frozenset(gates), restricted=frozenset(restricted)
+    )
+    echo = [(name, (1,), angles) for name, angles in idle] * 5
+    around = [("h", (1,)), ("cx", (0, 1)), ("rx", (2,), [0.3]), ("cx", (1, 2)), ("cx", (2, 0))]
+    source = circuit_of(3, [*around, *echo, *around])
+    result = ketway.compile(source, device, effort=0, verify=True)
+    lanes = (
+        [(op.name, op.angles) for op in result.circuit.operations() if qubit in op.qubits]
+        for qubit in range(3)
+    )
+    assert any(str(idle * 5)[1:-1] in str(lane) for lane in lanes)
+    assert_legal(result.circuit, device)
+    assert error_of(source, result) < 1e-9
+    assert len(ketway.compile(source, device, effort=1).circuit.operations()) <= len(
+        result.circuit.operations()
+    ) - len(echo)
 
 
 @pytest.mark.parametrize("effort", [0, 2])

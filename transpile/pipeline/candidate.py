@@ -149,10 +149,14 @@ class Context(NamedTuple):
                 found.append(made)
         return found
 
-    def lowered(self, name: str, pair_toffolis: bool = False, variant: int = 0) -> Candidate:
-        """A first candidate, from the rows."""
-        zero, verify = self.settings.assume_zero, self.settings.verify
-        circuit, log = kernels.lower(self.rows, self.width, pair_toffolis, zero, variant, verify)
+    def lowered(
+        self, name: str, pair_toffolis: bool = False, variant: int = 0, keep_native: bool = False
+    ) -> Candidate:
+        """A first candidate, from the rows. It may keep the device's one-qubit gates apart."""
+        zero, verify, gates = self.settings.assume_zero, self.settings.verify, self.settings.gates
+        kept = gates.one_qubit_codes if keep_native else (), "rx" not in gates.restricted
+        options = pair_toffolis, zero, variant, verify, *kept
+        circuit, log = kernels.lower(self.rows, self.width, *options)
         steps = (replace(recorded(name, Rule.TOFFOLI_PHASES, circuit), log=log),) if verify else ()
         return Candidate(circuit, self.objective, range(self.width), steps)
 

@@ -30,7 +30,7 @@ from ketway.ir.operations import (
 from ketway.transpile.target.gate_set import GateSet
 
 _SYMBOL, _PIN, _READ, _FENCE = (ROWS[name][0] for name in ("symbol", "pin", "read", "fence"))
-_KNOWN = frozenset(ROWS) - {"ecr", "prx", "gpi", "gpi2", "zz", "ms"}
+_KNOWN = frozenset(ROWS) - {"ecr", "zz", "ms"}
 """The kernels write those, but do not read them."""
 
 _WIRES, _ANGLES = np.zeros((2, 256), np.uint8)

@@ -40,6 +40,11 @@ class GateSet:
         """Whether a ZZ rotation by a symbolic angle is one gate."""
         return self.entangler.num_angles == 1 and self.entangler.name not in self.restricted
 
+    @property
+    def one_qubit_codes(self) -> list[int]:
+        gates = (GATES[name] for name in self.others & GATES.keys())
+        return [gate.code for gate in gates if gate.num_qubits == 1]
+
     def native(self) -> kernels.NativeSet:
         inner = self.inner.name
         is_free = inner in ("rx", "prx") and inner not in self.restricted

@@ -93,13 +93,14 @@ void bind_synthesis(nb::module_& m) {
   m.def(
       "lower",
       [](const InColumns& rows, int width, bool pair_toffolis, bool assume_zero, uint64_t variant,
-         bool wants_log) {
-        const LoweringOptions options{pair_toffolis, assume_zero, wants_log, variant};
+         bool wants_log, const std::vector<uint8_t>& kept, bool has_free_rx) {
+        const LoweringOptions options{pair_toffolis, assume_zero, wants_log,
+                                      variant,       kept,        has_free_rx};
         Lowered lowered = without_gil([&] { return lower(view(rows), width, options); });
         return std::pair{std::move(lowered.first), to_numpy(std::move(lowered.second))};
       },
       "rows"_a, "width"_a, "pair_toffolis"_a = true, "assume_zero"_a = false, "variant"_a = 0,
-      "wants_log"_a = false);
+      "wants_log"_a = false, "kept"_a = std::vector<uint8_t>(), "has_free_rx"_a = true);
   m.def(
       "synthesize_pauli_network",
       [](const Circuit& circuit, Prices prices, bool relabel, int64_t work, uint64_t seed) {
@@ -160,10 +161,15 @@ void bind_translation(nb::module_& m) {
       .def("__init__", &make_native_set, nb::kw_only(), "entangler"_a, "has_cz"_a, "positive"_a,
            "has_swap"_a, "has_free_rx"_a, "outer"_a, "inner"_a, "quarters"_a, "has_flip"_a);
   m.def("decompose_symbolic_rotations", &decompose_symbolic_rotations, kNoGil);
-  m.def("write_native", [](const Circuit& circuit, const NativeSet& set, const Wires& one_way,
-                           const Wires& measured) {
-    return to_numpy(without_gil([&] { return write_native(circuit, set, one_way, measured); }));
-  });
+  m.def(
+      "write_native",
+      [](const Circuit& circuit, const NativeSet& set, const Wires& one_way, const Wires& measured,
+         const std::optional<InColumns>& source) {
+        const auto rows = source ? std::optional(view(*source)) : std::nullopt;
+        return to_numpy(
+            without_gil([&] { return write_native(circuit, set, one_way, measured, rows); }));
+      },
+      "circuit"_a, "set"_a, "one_way"_a, "measured"_a, "source"_a = nb::none());
 }
 
 }  // namespace

@@ -53,6 +53,7 @@ std::vector<Circuit> split(const Circuit& circuit, size_t size) {
   std::vector<Circuit> parts;
   for (std::span<const Op> rest = circuit.ops; parts.empty() || !rest.empty();) {
     Builder builder(circuit.width);
+    builder.keep_written();
     const size_t count = std::min(size, rest.size());
     for (const Op& op : rest.first(count)) builder.copy(circuit, op);
     rest = rest.subspan(count);
@@ -78,6 +79,13 @@ double Builder::open_group(Wire a) {
   if (pending_[a].is_flip()) return -1;
   if (!pending_[a].is_diagonal()) flush(a);
   return 1;
+}
+
+void Builder::as_written(const Op& op) {
+  const Wire a = op.wires[0];
+  if (!op.su2.is_phase() || !pending_[a].is_diagonal()) flush(a);
+  circuit_.ops.push_back(op);
+  log(op);
 }
 
 void Builder::zz(Wire a, Wire b, double angle) {
@@ -129,7 +137,9 @@ void Builder::copy(const Circuit& source, const Op& op, std::span<const Wire> wi
   const Wire a = moved(op.wires[0]), b = moved(op.wires[1]);
   switch (op.kind) {
     case Kind::kSU2:
-      return su2(a, op.su2);
+      if (!op.written || !keeps_written_) return su2(a, op.su2);
+      return as_written(
+          {.kind = op.kind, .written = op.written, .wires = {a, b}, .tag = op.tag, .su2 = op.su2});
     case Kind::kZZ:
       return zz(a, b, op.angle);
     case Kind::kSwap:

@@ -28,6 +28,9 @@ enum class Kind : uint8_t {
 struct Op {
   Kind kind;
   bool omitted = false;  // in a log: a small ZZ rotation that an approximation leaves out
+  // Unless 0, the code of the device's own gate as which a kSU2 was written, and is to stay. Its
+  // angles start at `tag` among those of the rows that were read.
+  uint8_t written = 0;
   std::array<Wire, 2> wires{kNoWire, kNoWire};
   int32_t tag = 0;
   double angle = 0;
@@ -112,6 +115,10 @@ class Builder {
     log({.kind = Kind::kSU2, .wires = {a, kNoWire}, .su2 = t});
     pending_[a] = t * pending_[a];
   }
+  // Adds a one-qubit gate that merges with no other.
+  void as_written(const Op& op);
+  // Lets `copy` do that with each op that is `written`.
+  void keep_written() { keeps_written_ = true; }
   void zz(Wire a, Wire b, double angle);
   void cz(Wire a, Wire b);
   void cx(Wire control, Wire target);
@@ -128,7 +135,7 @@ class Builder {
 
   Circuit circuit_;
   std::vector<SU2> pending_;
-  bool logs_ = false;
+  bool logs_ = false, keeps_written_ = false;
 };
 
 }  // namespace ketway

@@ -5,6 +5,10 @@
 
 namespace ketway {
 
+static SU2 about_equator(double longitude, double angle) {
+  return SU2::about(kZ, longitude) * SU2::about(kX, angle) * SU2::about(kZ, -longitude);
+}
+
 SU2 su2_of(const Row& row) {
   const double* v = row.angles;
   switch (row.code) {
@@ -19,6 +23,12 @@ SU2 su2_of(const Row& row) {
     case Code::kRz:
     case Code::kP:
       return SU2::about(kZ, v[0]);
+    case Code::kPrx:
+      return about_equator(v[1], v[0]);
+    case Code::kGpi:
+      return about_equator(v[0], kPi);
+    case Code::kGpi2:
+      return about_equator(v[0], kQuarter);
     case Code::kX:
       return SU2::pauli(kX);
     case Code::kY:

@@ -81,6 +81,7 @@ struct SU2 {
   // Whether it takes basis states to basis states, and so can pass through a ZZ rotation.
   bool keeps_z() const { return is_diagonal() || is_flip(); }
   bool is_identity() const { return is_diagonal() && std::abs(z) < kRounding; }
+  bool is_phase() const { return is_diagonal() && !is_identity(); }
 
   Euler euler() const {
     if (is_diagonal()) return {0, 0, 2 * std::atan2(z, w)};

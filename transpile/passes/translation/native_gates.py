@@ -19,15 +19,17 @@ def decompose_symbolic_rotations(
 
 
 @built_in(Rule.MATRICES, makes=Form.NATIVE)
-def translate(candidate: Candidate, context: Context, *, drop_phases: bool = True) -> Candidate:
+def translate(candidate: Candidate, context: Context, *, as_written: bool = False) -> Candidate:
     """Writes the circuit in the device's own gates, or without a device in `u` and `cx`.
 
-    With `drop_phases`, a qubit's last Z rotation is left out if it is measured next.
+    A qubit's last Z rotation is left out if it is measured next. With `as_written` it stays, and so
+    do the gates that `decompose_toffolis` has kept apart.
     """
     needed = context._replace(settings=context.settings._replace(left_out=frozenset()))
     candidate = decompose_symbolic_rotations.on(candidate, needed, tidy=False)
     exits, gates = candidate.circuit.exits, context.settings.gates.native()
-    measured = [exits[wire] for wire in context.measured if drop_phases]
+    measured = [exits[wire] for wire in context.measured if not as_written]
     one_way = context.region.one_way if candidate.is_placed else ()
-    candidate.rows = kernels.write_native(candidate.circuit, gates, one_way, measured)
+    source = context.rows if as_written else None
+    candidate.rows = kernels.write_native(candidate.circuit, gates, one_way, measured, source)
     return candidate

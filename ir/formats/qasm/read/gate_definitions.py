@@ -68,7 +68,7 @@ def _compile(reading: Reading, gate: GateDefinition, node: Node, is_marked: bool
     if (table.num_qubits, table.num_angles) == (gate.num_qubits, gate.num_angles):
         constants.update(zip(angles, _PROBE, strict=False))
         constants.update({name: reader.Qubits(i, 1, True, ()) for i, name in enumerate(qubits)})
-        columns, declined, *_ = reading.gates.native.expand(
+        columns, _, declined, *_ = reading.gates.native.expand(
             node.file.native, calls.offset, calls.end, constants, gate.horizon, MAX_GATES, 0, None
         )
         if not declined and _is_table_gate(table, GateRun(*columns), node.file.version):

@@ -73,6 +73,7 @@ std::optional<Circuit> decompose_symbolic_rotations(const Circuit& circuit) {
   if (std::ranges::none_of(circuit.ops, is_symbolic_zz)) return std::nullopt;
   Builder builder(circuit.width);
   builder.log_for(circuit);
+  builder.keep_written();
   for (const Op& op : circuit.ops) {
     const auto [a, b] = op.wires;
     if (is_symbolic_zz(op)) {

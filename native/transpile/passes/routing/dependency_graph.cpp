@@ -31,7 +31,7 @@ class TaskFinder {
     const auto [a, b] = op.wires;
     if (op.kind == Kind::kFence) return add_fence(index);
     if (op.kind == Kind::kSU2) {
-      ++lanes_[a].group;
+      lanes_[a].group += !op.su2.is_diagonal();
       if (Lane* holder = run_holder(a)) holder->run.push_back(&op);
     } else if (!op.is_pair()) {
       close_run(a);

@@ -58,6 +58,7 @@ class Writer {
       if (op.kind != Kind::kFence && !op.is_pair()) queues_[op.wires[0]].push_back(i);
     }
     link_pairs();
+    builder_.keep_written();
   }
 
   void write(const Task& task) {
@@ -167,6 +168,7 @@ Routed replay(const Circuit& circuit, const DependencyGraph& dag, const Coupling
 
 Circuit restore_layout(const Circuit& circuit, const CouplingGraph& graph) {
   Builder builder(circuit.width);
+  builder.keep_written();
   for (const Op& op : circuit.ops) builder.copy(circuit, op);
   std::vector<PhysicalQubit> homes(circuit.width);
   for (PhysicalQubit s = 0; s < circuit.width; ++s) homes[circuit.exits[s]] = s;

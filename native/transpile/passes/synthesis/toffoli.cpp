@@ -281,6 +281,12 @@ Columns circuits_of(const std::vector<Toffoli>& toffolis) {
   return rows_of(circuits, circuits.ops);
 }
 
+bool is_kept(const Row& row, const LoweringOptions& options) {
+  if (std::ranges::find(options.kept, uint8_t(row.code)) == options.kept.end()) return false;
+  if (row.code != Code::kRx || options.has_free_rx) return true;
+  return std::abs(row.angles[0]) == kQuarter || std::abs(row.angles[0]) == kPi;
+}
+
 }  // namespace
 
 Lowered lower(const ColumnsView& columns, int width, const LoweringOptions& options) {
@@ -289,7 +295,13 @@ Lowered lower(const ColumnsView& columns, int width, const LoweringOptions& opti
   Builder builder(width);
   RowReader reader(builder);
   for_each_row(columns, [&](const Row& row) {
-    row.code == Code::kCcx ? write(builder, *toffoli++) : reader.read(row);
+    if (row.code == Code::kCcx) return write(builder, *toffoli++);
+    if (!is_kept(row, options)) return reader.read(row);
+    builder.as_written({.kind = Kind::kSU2,
+                        .written = uint8_t(row.code),
+                        .wires = {row.wires[0], kNoWire},
+                        .tag = int32_t(row.angles - columns.angles.data()),
+                        .su2 = su2_of(row)});
   });
   return {builder.finish(identity_permutation(width)),
           options.wants_log ? circuits_of(toffolis) : Columns{}};

@@ -13,8 +13,9 @@ constexpr Wire kAboutX = -2;  // in place of a symbol's second wire
 
 class NativeWriter {
  public:
-  NativeWriter(const Circuit& circuit, const NativeSet& set, std::span<const Wire> one_way)
-      : circuit_(circuit), set_(set), one_qubit_(circuit.width, set.basis, out_) {
+  NativeWriter(const Circuit& circuit, const NativeSet& set, std::span<const Wire> one_way,
+               std::optional<ColumnsView> source)
+      : circuit_(circuit), set_(set), source_(source), one_qubit_(circuit.width, set.basis, out_) {
     for (size_t i = 0; i < one_way.size(); i += 2) forbidden_.emplace(one_way[i + 1], one_way[i]);
   }
 
@@ -31,6 +32,7 @@ class NativeWriter {
  private:
   void add(const Op& op) {
     const auto [a, b] = op.wires;
+    if (op.written && source_) return as_written(op);
     if (op.kind == Kind::kSU2) return one_qubit_.su2(a, op.su2);
     if (op.kind == Kind::kSwap) return swap(a, b);
     if (op.kind == Kind::kZZ) return zz(a, b, op.angle);
@@ -38,6 +40,14 @@ class NativeWriter {
     for (Wire w : circuit_.wires_of(op))
       op.kind == Kind::kSymbol ? one_qubit_.write_up_to_phase(w) : one_qubit_.flush(w);
     add_op(out_, circuit_, op);
+  }
+
+  void as_written(const Op& op) {
+    const Wire w = op.wires[0];
+    op.su2.is_phase() ? one_qubit_.write_up_to_phase(w) : one_qubit_.flush(w);
+    add_row(out_, Code(op.written), {w});
+    for (double angle : source_->angles.subspan(op.tag, shape_of(Code(op.written)).angles))
+      out_.angles.push_back(angle);
   }
 
   // The row stands for a rotation about the outer axis, or for u(0, 0, angle), prx(angle, 0) or
@@ -170,6 +180,7 @@ class NativeWriter {
 
   const Circuit& circuit_;
   const NativeSet& set_;
+  const std::optional<ColumnsView> source_;
   std::set<std::pair<Wire, Wire>> forbidden_;
   Columns out_;
   OneQubitWriter one_qubit_;
@@ -178,8 +189,8 @@ class NativeWriter {
 }  // namespace
 
 Columns write_native(const Circuit& circuit, const NativeSet& set, std::span<const Wire> one_way,
-                     std::span<const Wire> measured) {
-  return NativeWriter(circuit, set, one_way).run(measured);
+                     std::span<const Wire> measured, std::optional<ColumnsView> source) {
+  return NativeWriter(circuit, set, one_way, source).run(measured);
 }
 
 }  // namespace ketway

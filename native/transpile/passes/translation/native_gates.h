@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "transpile/passes/translation/one_qubit_gates.h"
 
 namespace ketway {
@@ -14,8 +16,9 @@ struct NativeSet {
 };
 
 // Writes a circuit in a device's gates, with few native gates. Wires in `measured` lose their last
-// phase. `one_way` has pairs of control and target that do not work the other way.
+// phase. `one_way` has pairs of control and target that do not work the other way. Given the
+// `source` rows that the circuit was read from, it copies each gate that is `written` from them.
 Columns write_native(const Circuit& circuit, const NativeSet& set, std::span<const Wire> one_way,
-                     std::span<const Wire> measured);
+                     std::span<const Wire> measured, std::optional<ColumnsView> source);
 
 }  // namespace ketway
