@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -240,6 +240,7 @@ Operation = (
     | Opaque | Nested | Structured
 )  # fmt: skip
 Block = tuple[Operation, ...]
+_NESTED = frozenset(get_args(Nested))
 
 
 def blocks_of(op: Operation) -> tuple[Block, ...]:
@@ -275,8 +276,9 @@ def walk(block: Iterable[Operation]) -> Iterator[Operation]:
     """Every operation, each followed by those inside it."""
     for op in block:
         yield op
-        for inner in blocks_of(op):
-            yield from walk(inner)
+        if type(op) in _NESTED:
+            for inner in blocks_of(op):
+                yield from walk(inner)
 
 
 def gate_operands(op: Operation) -> Qubits:
@@ -329,7 +331,7 @@ def relabel(op: Operation, wires: Sequence[int]) -> Operation:
     match op:
         case GateRun():
             return op.on(wires)
-        case Assign() | Jump():
+        case Note(qubits=()) | Assign() | Jump():
             return op
         case If() | While() | Switch() | Box() | Conjugation():
             return map_blocks(op, lambda block: tuple(relabel(inner, wires) for inner in block))

@@ -18,6 +18,7 @@ from ketway.ir.circuit import Circuit, Layout
 from ketway.ir.counts import count
 from ketway.ir.errors import KetwayError, SourceLocation
 from ketway.ir.gate_run import GateRun, pair_gates
+from ketway.ir.operations import Measure, Note
 from ketway.ir.synthesis.expand import expand
 from ketway.ir.synthesis.subroutines import calls_subroutines, outlined
 from ketway.transpile.pipeline.blocks import compile_blocks
@@ -51,9 +52,9 @@ class Program:
 
     @cached_property
     def gates(self) -> int:
-        match self.circuit.body:
-            case (GateRun(codes),):
-                return pair_gates(codes)
+        body = self.circuit.body
+        if all(isinstance(op, GateRun | Measure | Note) for op in body):  # The usual case, quickly.
+            return sum(pair_gates(op.codes) for op in body if isinstance(op, GateRun))
         return count(self.circuit).two_qubit_gates
 
     def then(

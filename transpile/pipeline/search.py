@@ -112,7 +112,7 @@ class Search:
     def _written(self, best: Candidate, context: Context) -> tuple[Candidate, Columns]:
         if self.writer:
             (best,) = self._run([self.writer], [best], context)
-        return best, best.rows or kernels.write_native(best.circuit, GENERIC.native(), (), ())
+        return best, best.rows or kernels.write_native(best.circuit, GENERIC.native, (), ())
 
     def _in_parts(self, search: Search, context: Context) -> Solution:
         """Each part starts from the layout in which the one before it ended."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from itertools import permutations
 
 from ketway._native import kernels
@@ -19,7 +20,7 @@ _EULER_PAIRS = (
 )  # fmt: skip
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class GateSet:
     """A two-qubit gate, and one-qubit gates as rotations about `outer`, `inner` and `outer`."""
 
@@ -40,11 +41,12 @@ class GateSet:
         """Whether a ZZ rotation by a symbolic angle is one gate."""
         return self.entangler.num_angles == 1 and self.entangler.name not in self.restricted
 
-    @property
+    @cached_property
     def one_qubit_codes(self) -> list[int]:
         gates = (GATES[name] for name in self.others & GATES.keys())
         return [gate.code for gate in gates if gate.num_qubits == 1]
 
+    @cached_property
     def native(self) -> kernels.NativeSet:
         inner = self.inner.name
         is_free = inner in ("rx", "prx") and inner not in self.restricted
@@ -87,6 +89,7 @@ def without_fixed_range(device: Device | None) -> Device | None:
     return None
 
 
+@lru_cache(maxsize=16)
 def gate_set_of(device: Device | None) -> GateSet:
     """The cheapest gates that the device has. Without a device they are `cx` and `u`."""
     if device is None:

@@ -32,8 +32,9 @@ def illegality(circuit: Circuit, device: Device) -> str | None:
 
 def has_only(gates: Collection[str], block: Block) -> bool:
     """Whether those are all the numeric gates that it has, a global phase apart."""
+    codes = bytes(GATES[name].code for name in ("gphase", *gates) if name in GATES)
     runs = (op for op in walk(block) if isinstance(op, GateRun))
-    return all(run.counts().keys() <= {*gates, "gphase"} for run in runs)
+    return not any(run.codes.tobytes().translate(None, codes) for run in runs)
 
 
 def _faults(circuit: Circuit, device: Device) -> Iterator[str]:

@@ -32,7 +32,7 @@ def lowered(source, **options):
 
 
 def written(circuit):
-    return GateRun(*kernels.write_native(circuit, gate_set_of(None).native(), [], []))
+    return GateRun(*kernels.write_native(circuit, gate_set_of(None).native, [], []))
 
 
 def gates(circuit):

@@ -27,7 +27,7 @@ def translate(candidate: Candidate, context: Context, *, as_written: bool = Fals
     """
     needed = context._replace(settings=context.settings._replace(left_out=frozenset()))
     candidate = decompose_symbolic_rotations.on(candidate, needed, tidy=False)
-    exits, gates = candidate.circuit.exits, context.settings.gates.native()
+    exits, gates = candidate.circuit.exits, context.settings.gates.native
     measured = [exits[wire] for wire in context.measured if not as_written]
     one_way = context.region.one_way if candidate.is_placed else ()
     source = context.rows if as_written else None
