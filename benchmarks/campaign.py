@@ -12,7 +12,7 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
-from support.campaign import fault_in, random_case, with_random_pipeline
+from support.campaign import as_experiment, fault_in, random_case, with_random_pipeline
 
 
 def main():
@@ -20,6 +20,7 @@ def main():
     parser.add_argument("--cases", type=int, default=20_000)
     parser.add_argument("--first", type=int, default=0, help="the first case's seed")
     parser.add_argument("--pipelines", action="store_true", help="add and drop passes at random")
+    parser.add_argument("--experiments", action="store_true", help="add layouts and verbatim boxes")
     options = parser.parse_args()
 
     warnings.simplefilter("ignore")
@@ -27,6 +28,7 @@ def main():
     for seed in range(options.first, options.first + options.cases):
         case = random_case(seed)
         case = with_random_pipeline(case) if options.pipelines else case
+        case = as_experiment(case) if options.experiments else case
         efforts[case.options["effort"]] += 1
         if fault := fault_in(case):
             faults += 1

@@ -186,6 +186,22 @@ def with_random_pipeline(case):
     return replace(case, options=case.options | {"pipeline": pipeline})
 
 
+def as_experiment(case):
+    """The case with a layout, `keep_order`, or a verbatim box of native gates among its lines."""
+    rng, device = random.Random(case.seed), case.device
+    options = case.options | {"keep_order": rng.random() < 0.3}
+    if device and rng.random() < 0.7:
+        options["layout"] = rng.sample(range(device.num_qubits), case.width)
+    lines = case.text.splitlines(keepends=True)
+    names = sorted((device.gates if device else {"h"}) & {"h", "x", "sx"})
+    if not names or rng.random() < 0.4:
+        return replace(case, options=options)
+    # Four of any of those gates do nothing, so the program's steps are the same.
+    echo = f"{rng.choice(names)} q[{rng.randrange(case.width)}];" * 4
+    lines.insert(rng.randint(4, len(lines)), f"#pragma braket verbatim\nbox {{ {echo} }}\n")
+    return replace(case, text="".join(lines), options=options)
+
+
 def _applied(state, matrix, qubits):
     axes, count = qubits[::-1], len(qubits)
     moved = np.tensordot(matrix.reshape((2,) * 2 * count), state, (range(count, 2 * count), axes))
@@ -222,6 +238,9 @@ def _steps_of(block):
                 )
             case operations.Reset():
                 yield from (("reset", qubit) for qubit in op.qubits)
+            case operations.Box():
+                assert len(steps := list(_steps_of(op.body))) == 4
+                yield from steps
             case operations.If():
                 (bit,) = reads(op.condition)
                 values = {}

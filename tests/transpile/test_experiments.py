@@ -14,6 +14,7 @@ import ketway
 from ketway import Device, KetwayError, passes
 from ketway.ir.operations import qubits_of
 from ketway.transpile.pipeline import blocks
+from support.campaign import as_experiment, fault_in, random_case
 from support.compiled import (
     FAMILIES,
     assert_legal,
@@ -334,3 +335,8 @@ def test_an_unbound_rotation_about_x_or_y_takes_one_pulse(gates, turns):
         assert len(pulses) == len(turns) - turns.count("rz")
     bound = replace(result.circuit.bind({"a": 0.7}), layout=None).to_qiskit()
     assert Operator(bound).equiv(circuit.assign_parameters([0.7]))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_programs_with_layouts_and_verbatim_boxes(seed):
+    assert fault_in(as_experiment(random_case(seed))) is None
