@@ -29,7 +29,7 @@ from ketway.transpile.pipeline.run import Program, flattened, run, settings_of
 from ketway.transpile.presets import in_order, preset
 from ketway.transpile.target.device import Device
 from ketway.transpile.target.error_model import is_uneven
-from ketway.transpile.target.gate_set import gate_set_of, without_fixed_range
+from ketway.transpile.target.gate_set import gate_set_of, with_only_cz
 from ketway.transpile.target.placement import avoiding, left_in_place, qubit_list
 from ketway.transpile.verify.certificate import Rule
 from ketway.transpile.verify.legality import has_only, illegality
@@ -88,8 +88,8 @@ def compile(
     if keep_order:
         chosen, settings = in_order(chosen), settings._replace(keep_order=True)
     result = _compiled(source, chosen, settings, pipeline)
-    has_inputs = any(variable.role == "input" for variable in source.variables)
-    if has_inputs and effort and (fewer := without_fixed_range(settings.device)):
+    # The search prices rotations for one kind of entangler, and the other kind may turn out better.
+    if chosen.effort and (fewer := with_only_cz(settings.device)):
         gates = gate_set_of(fewer)
         other = settings._replace(device=fewer, gates=gates, objective=Objective.of(fewer, gates))
         result = _cheapest(settings, result, _compiled(source, chosen, other, pipeline))

@@ -239,7 +239,8 @@ def _steps_of(block):
             case operations.Reset():
                 yield from (("reset", qubit) for qubit in op.qubits)
             case operations.Box():
-                assert len(steps := list(_steps_of(op.body))) == 4
+                steps = list(_steps_of(op.body))
+                assert len(steps) == 4
                 yield from steps
             case operations.If():
                 (bit,) = reads(op.condition)

@@ -310,9 +310,10 @@ def test_repeated_layers_stay_as_they_are_where_nothing_is_gained(device):
     assert partners(result.circuit, result.initial_layout) == partners(source, tuple(range(12)))
 
 
-def test_a_restricted_entangler_does_not_make_unbound_rotations_dearer():
+@pytest.mark.parametrize("step", [Parameter("step"), 0.3, pi / 4])
+def test_a_device_that_also_has_rzz_is_no_worse(step):
     both = Device.load("ibm-kingston")
-    circuit, step = QuantumCircuit(8), Parameter("step")
+    circuit = QuantumCircuit(8)
     for q in [*range(0, 7, 2), *range(1, 7, 2)] * 2:
         for turn in (circuit.rxx, circuit.ryy, circuit.rzz):
             turn(step, q, q + 1)

@@ -79,13 +79,10 @@ GENERIC = GateSet(GATES["rzz"], GATES["u"], GATES["u"], frozenset({"cz"}))
 """With `swap`, the gates in which a circuit leaves passes that do not translate it."""
 
 
-def without_fixed_range(device: Device | None) -> Device | None:
-    """The device without its restricted entangler, if it has `cz` too.
-
-    An unbound rotation cannot use that entangler, and may be far cheaper where all is done in `cz`.
-    """
-    if device and "cz" in device.gates and (limited := device.restricted & set(_ENTANGLERS)):
-        return replace(device, gates=device.gates - limited, restricted=device.restricted - limited)
+def with_only_cz(device: Device | None) -> Device | None:
+    """The device without its entanglers by any angle, if it has both those and `cz`."""
+    if device and "cz" in device.gates and (turning := device.gates & {"rzz", "zz", "ms"}):
+        return replace(device, gates=device.gates - turning, restricted=device.restricted - turning)
     return None
 
 
