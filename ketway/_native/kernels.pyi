@@ -120,5 +120,9 @@ def resynthesize_windows(
 ) -> tuple[Circuit, list[int]]: ...
 def decompose_symbolic_rotations(circuit: Circuit, /) -> Circuit | None: ...
 def write_native(
-    circuit: Circuit, gates: NativeSet, one_way: _Wires, measured: _Wires, source: _Rows | None = None
+    circuit: Circuit,
+    gates: NativeSet,
+    one_way: _Wires,
+    measured: _Wires,
+    source: _Rows | None = None,
 ) -> _Rows: ...
