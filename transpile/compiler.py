@@ -26,7 +26,7 @@ from ketway.transpile.pipeline.candidate import Settings
 from ketway.transpile.pipeline.objective import Objective
 from ketway.transpile.pipeline.pipeline import Pipeline
 from ketway.transpile.pipeline.run import Program, flattened, run, settings_of
-from ketway.transpile.presets import in_order, preset
+from ketway.transpile.presets import for_verbatim, in_order, preset
 from ketway.transpile.target.device import Device
 from ketway.transpile.target.error_model import is_uneven
 from ketway.transpile.target.gate_set import gate_set_of, with_only_cz
@@ -156,8 +156,7 @@ def _compiled(
 def _verbatim(source: Circuit, settings: Settings) -> Compilation:
     """The program goes through as one verbatim box, so that it is checked like any other."""
     whole = Box(flattened(source, settings).body, verbatim=True)
-    bare = preset(0).without("fit_features")
-    result = _compiled(replace(source, body=(whole,)), bare, settings)
+    result = _compiled(replace(source, body=(whole,)), for_verbatim(), settings)
     (body,) = blocks_of(result.circuit.body[0])
     return replace(result, circuit=replace(result.circuit, body=_without_global_phase(body)))
 

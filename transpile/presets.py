@@ -49,6 +49,12 @@ def in_order(pipeline: Pipeline) -> Pipeline:
 
 
 @cache
+def for_verbatim() -> Pipeline:
+    """Effort 0 without the one pass that would rewrite the inside of a verbatim box."""
+    return _legal().without(fit_features.name)
+
+
+@cache
 def _legal() -> Pipeline:
     """Effort 0 only makes the circuit fit the device."""
     stages: dict[str, list[Pass]] = {
